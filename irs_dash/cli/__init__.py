@@ -1,0 +1,1 @@
+"""The irs-dash command."""

@@ -1,0 +1,1 @@
+"""Reading channels; saving scenarios and results."""

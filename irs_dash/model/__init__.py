@@ -1,0 +1,1 @@
+"""The link: parameters, channels and the gain table."""
