@@ -1,0 +1,55 @@
+"""The child process of `isolation`: one request on standard input, one reply on standard output."""
+
+import contextlib
+import json
+import math
+import sys
+
+from irs_dash.files.channels.interpret import interpret
+from irs_dash.files.channels.reading import ChannelFileError
+from irs_dash.model.limits import MAX_UNPACKED_BYTES
+
+# The largest array allowed is held up to three times while it is rearranged, beside the libraries.
+MAX_ADDRESS_SPACE = 4 * MAX_UNPACKED_BYTES
+
+
+def limit_resources(seconds: float) -> None:
+    if sys.platform == "win32":
+        return
+    import resource
+
+    limits = {
+        resource.RLIMIT_AS: MAX_ADDRESS_SPACE,
+        resource.RLIMIT_CORE: 0,
+        # The parent keeps the time. This ends a child whose parent was killed first.
+        resource.RLIMIT_CPU: math.ceil(seconds) + 5,
+    }
+    for kind, limit in limits.items():
+        # Refused where a lower limit is in force already, and for address space on macOS.
+        with contextlib.suppress(ValueError, OSError):
+            resource.setrlimit(kind, (limit, limit))
+
+
+def main() -> None:
+    request = json.loads(sys.stdin.buffer.readline())
+    limit_resources(request["seconds"])
+    try:
+        reading = interpret(sys.stdin.buffer.read(), request["name"], request["options"])
+    except ChannelFileError as error:
+        _send(error=str(error), choices=error.choices)
+        return
+    _send(
+        shape=reading.channels.shape,
+        description=reading.description,
+        warnings=reading.warnings,
+        choices=reading.choices,
+    )
+    sys.stdout.buffer.write(reading.channels.data)
+
+
+def _send(**message: object) -> None:
+    sys.stdout.buffer.write(json.dumps(message).encode() + b"\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,91 @@
+"""Reading in a child process, so that a crash, a hang or a decompression bomb costs only that child.
+
+Both ways, a message is one line of JSON followed by raw bytes. Nothing is pickled.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from irs_dash.files.channels.reading import ChannelFileError, Reading, quote
+
+_POLL_SECONDS = 0.05
+# -P keeps the working directory, which may hold anyone's files, off the child's import path.
+CHILD_COMMAND = (sys.executable, "-P", "-m", "irs_dash.files.channels.child")
+
+
+def interpret_in_child(
+    data: bytes, name: str, options: Mapping[str, str], seconds: float, check: Callable[[], object]
+) -> Reading:
+    # Unnamed files cannot fill up and block as pipes do, and vanish however either process ends.
+    with tempfile.TemporaryFile() as request, tempfile.TemporaryFile() as reply:
+        request.write(json.dumps({"name": name, "options": options, "seconds": seconds}).encode() + b"\n")
+        request.write(data)
+        request.seek(0)
+        child = subprocess.Popen(
+            CHILD_COMMAND, stdin=request, stdout=reply, stderr=subprocess.DEVNULL, env=_environment()
+        )
+        try:
+            finished = _wait(child, seconds, check)
+        finally:
+            child.kill()
+            child.wait()
+        if not finished:
+            raise ChannelFileError(
+                f"Reading {quote(name)} took more than {seconds:g} s. It is damaged or too large: "
+                "save it again, with fewer draws."
+            )
+        if child.returncode != 0:
+            raise ChannelFileError(
+                f"{quote(name)} stopped the reader (exit status {child.returncode}). It is damaged, or too "
+                "large once unpacked: save it again, with only the channels."
+            )
+        reply.seek(0)
+        return _receive(reply)
+
+
+def _wait(child: subprocess.Popen[bytes], seconds: float, check: Callable[[], object]) -> bool:
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        check()
+        try:
+            child.wait(_POLL_SECONDS)
+        except subprocess.TimeoutExpired:
+            continue
+        return True
+    return False
+
+
+def _environment() -> dict[str, str]:
+    # The child must find the same packages as this process, however they came to be on its path.
+    search_path = [entry for entry in sys.path if os.path.isabs(entry)]
+    search_path.append(str(Path(__file__).resolve().parents[3]))
+    return {
+        **os.environ,
+        "PYTHONPATH": os.pathsep.join(search_path),
+        # Each BLAS thread reserves address space, which counts against the cap.
+        "OPENBLAS_NUM_THREADS": "1",
+        "OMP_NUM_THREADS": "1",
+        # A file must not make HDF5 load a filter plugin.
+        "HDF5_PLUGIN_PRELOAD": "::",
+    }
+
+
+def _receive(reply: IO[bytes]) -> Reading:
+    message = json.loads(reply.readline())
+    choices = {
+        option: tuple((value, label) for value, label in pairs)
+        for option, pairs in message["choices"].items()
+    }
+    if "error" in message:
+        raise ChannelFileError(message["error"], choices)
+    channels = np.fromfile(reply, dtype=np.complex128).reshape(message["shape"])
+    return Reading(channels, tuple(message["description"]), tuple(message["warnings"]), choices)

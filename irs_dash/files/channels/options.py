@@ -1,0 +1,66 @@
+"""The options that settle how a file is read, declared once for the library, the flags and the pickers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+
+from irs_dash.files.channels.reading import ChannelFileError, quote
+
+
+@dataclass(frozen=True)
+class Option:
+    label: str
+    help: str
+
+
+OPTIONS: Mapping[str, Option] = MappingProxyType(
+    {
+        "variable": Option("Variable", "The array that holds the channels, in a file with several."),
+        "element_axis": Option(
+            "Element axis", "The axis that runs over the elements, counted from 0. The others become draws."
+        ),
+        "direct": Option(
+            "Direct channel", "Where the direct channel is: first (the default), last, none, or a variable."
+        ),
+        "hops": Option(
+            "Separate hops", "The Tx-IRS, IRS-Rx and direct variables, such as H,G,D. The third is optional."
+        ),
+        "columns": Option(
+            "Columns",
+            "What each column of a text table holds, such as element,real,imag. The roles are real, imag, "
+            "magnitude, phase, value, element, draw and skip; matrix makes all remaining columns values.",
+        ),
+        "header": Option("Header row", "Whether a first row such as 0,1,2 names the columns: yes or no."),
+        "magnitude_unit": Option("Magnitude unit", "The unit of magnitudes: linear, db, or power (|h|²)."),
+        "phase_unit": Option("Phase unit", "The unit of a phase column: degrees or radians."),
+        "decimal": Option("Decimal mark", "The decimal mark of a text file: point or comma."),
+        "encoding": Option("Encoding", "The encoding of a text file, such as cp1250 or shift_jis."),
+    }
+)
+
+LABELS: Mapping[str, Mapping[str, str]] = {
+    "header": {"yes": "The first row names the columns", "no": "The first row holds values"},
+    "magnitude_unit": {"linear": "Linear amplitude", "db": "Decibels", "power": "Linear power, |h|²"},
+    "phase_unit": {"degrees": "Degrees", "radians": "Radians"},
+    "decimal": {"point": "Point, as in 1.5", "comma": "Comma, as in 1,5"},
+}
+_SPELLINGS = {"deg": "degrees", "rad": "radians", ".": "point", ",": "comma", "true": "yes", "false": "no"}
+
+
+def chosen_options(options: Mapping[str, object]) -> dict[str, str]:
+    """The options that were chosen, each as text in its one spelling."""
+    chosen = {}
+    for name, value in options.items():
+        if name not in OPTIONS:
+            raise ChannelFileError(f"There is no option {quote(name)}. Use {', '.join(OPTIONS)}.")
+        if isinstance(value, list | tuple):
+            value = ",".join(map(str, value))
+        text = "" if value is None else str(value).strip()
+        if text and name in LABELS:
+            text = _SPELLINGS.get(text.lower(), text.lower())
+            if text not in LABELS[name]:
+                allowed = " or ".join(LABELS[name])
+                raise ChannelFileError(f"{name} is {quote(value)}, but must be {allowed}.")
+        if text:
+            chosen[name] = text
+    return chosen
