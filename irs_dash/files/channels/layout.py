@@ -71,7 +71,7 @@ def _chosen_variable(variables: Variables, arrays: list[Variable], account: Acco
     return arrays[0]
 
 
-def element_axis(shape: tuple[int, ...], account: Account) -> int:
+def element_axis(shape: tuple[int, ...], account: Account, by_column: bool = False) -> int:
     long_axes = [axis for axis, length in enumerate(shape) if length > 1]
     if len(long_axes) > 1 or "element_axis" in account.options:
         axis = ask_element_axis(shape, account)
@@ -82,8 +82,8 @@ def element_axis(shape: tuple[int, ...], account: Account) -> int:
         account.say("A vector is one channel.")
         return long_axes[0] if long_axes else 0
     if len(shape) == 2:
-        account.say("Each row is one channel.")
-        return 1
+        account.say(f"Each {'column' if by_column else 'row'} is one channel.")
+        return 0 if by_column else 1
     axes = listing(f"{axis} (length {shape[axis]:,})" for axis in long_axes)
     raise ChannelFileError(
         f"The array is {shape_text(shape)}, so any of its axes could be the elements. Set element_axis to "

@@ -15,7 +15,7 @@ _NUMERIC_CLASSES = {"double", "single"} | {f"{u}int{bits}" for u in ("", "u") fo
 def mat_variables(data: bytes) -> Variables:
     variables = Variables()
     with damage_reported():
-        for name, shape, matlab_class in scipy.io.whosmat(io.BytesIO(data)):
+        for name, shape, matlab_class in scipy.io.whosmat(_stream(data)):
             if name.startswith("__"):
                 continue
             if matlab_class in _NUMERIC_CLASSES:
@@ -28,8 +28,13 @@ def mat_variables(data: bytes) -> Variables:
     return variables
 
 
+def _stream(data: bytes) -> Any:
+    # SciPy documents open files as input, but its type stubs allow only paths.
+    return io.BytesIO(data)
+
+
 def _load(data: bytes, name: str) -> Any:
-    return scipy.io.loadmat(io.BytesIO(data), variable_names=[name])[name]
+    return scipy.io.loadmat(_stream(data), variable_names=[name])[name]
 
 
 def _add_fields(variables: Variables, name: str, value: Any) -> None:

@@ -28,7 +28,8 @@ OPTIONS: Mapping[str, Option] = MappingProxyType(
         "columns": Option(
             "Columns",
             "What each column of a text table holds, such as element,real,imag. The roles are real, imag, "
-            "magnitude, phase, value, element, draw and skip; matrix makes all remaining columns values.",
+            "magnitude, phase, value, element, draw and skip. At the end, matrix makes the remaining columns "
+            "values, and ... repeats the last two roles.",
         ),
         "header": Option("Header row", "Whether a first row such as 0,1,2 names the columns: yes or no."),
         "magnitude_unit": Option("Magnitude unit", "The unit of magnitudes: linear, db, or power (|h|²)."),

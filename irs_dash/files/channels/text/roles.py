@@ -1,0 +1,165 @@
+"""Giving each column of a table its role: from the columns option, the header, or the values."""
+
+from collections import Counter
+from itertools import pairwise
+from typing import NoReturn
+
+from irs_dash.files.channels.reading import Account, ChannelFileError, counted, listing, quote
+from irs_dash.files.channels.text.grid import Grid
+from irs_dash.files.channels.text.headers import PART_ROLES, Name
+from irs_dash.files.channels.text.numerals import is_value, number_in
+
+_CHOOSABLE = (*PART_ROLES, "value", "element", "draw", "skip")
+_ENDINGS = {
+    "real,imag": "real and imaginary parts",
+    "magnitude,phase": "magnitude and phase",
+    "value": "one value a row",
+}
+_SAMPLED_ROWS = 200
+
+
+def column_roles(grid: Grid, names: list[Name] | None, account: Account) -> list[str]:
+    """Beside the roles that users can choose, 'index' is a counter that may or may not count elements."""
+    width = grid.cells.shape[1]
+    chosen = account.ask("columns", _layouts(width))
+    if chosen:
+        if chosen not in _layouts(width):
+            account.choices["columns"] += ((chosen, quote(chosen)),)
+        return _chosen_roles(chosen, width)
+    roles = _roles_from_names(grid, names, account) if names else _roles_from_values(grid)
+    values = [column for column, role in enumerate(roles) if role == "value"]
+    settled = "element_axis" in account.options or (names and any(names[c].is_direct for c in values[:2]))
+    if len(values) == 2 and not settled and not any(_holds_complex(grid, column) for column in values):
+        _ask(
+            f"The two real columns from line {grid.lines[0]:,} on could be real and imaginary parts, "
+            "magnitude and phase, or a direct channel and one element",
+            roles[: values[0]],
+            ("real,imag", "magnitude,phase", "matrix"),
+        )
+    return roles
+
+
+def _layouts(width: int) -> dict[str, str]:
+    """The likely values of the columns option for a table of this width."""
+    layouts = {}
+    for ending, label in _ENDINGS.items():
+        for start in (
+            "",
+            "element,",
+            "skip,",
+            "draw,",
+            "draw,element,",
+            "element,draw,",
+            "skip,draw,element,",
+        ):
+            if (start + ending).count(",") + 1 == width:
+                layouts[start + ending] = (start.replace(",", ", ") + label).capitalize()
+    layouts["matrix"] = "Every column holds channel values"
+    if width > 1:
+        layouts["skip,matrix"] = "Every column but the first holds channel values"
+    if width > 2 and width % 2 == 0:
+        layouts["real,imag,..."] = "Real and imaginary parts alternate"
+    return layouts
+
+
+def _chosen_roles(chosen: str, width: int) -> list[str]:
+    roles = [role.strip().lower() for role in chosen.split(",")]
+    if roles[-1] == "matrix":
+        roles = roles[:-1] + ["value"] * max(width - len(roles) + 1, 1)
+    elif roles[-1] == "..." and len(roles) > 2:
+        roles = roles[:-1] + roles[-3:-1] * ((width - len(roles) + 1) // 2)
+    if unknown := [role for role in roles if role not in _CHOOSABLE]:
+        raise ChannelFileError(f"columns has {quote(unknown[0])}. Use {', '.join(_CHOOSABLE)} or matrix.")
+    if len(roles) != width:
+        raise ChannelFileError(
+            f"columns gives {counted(len(roles), 'role')}, but the table has {counted(width, 'column')}. "
+            "Give one for each, with skip for those not wanted."
+        )
+    return roles
+
+
+def _roles_from_names(grid: Grid, names: list[Name], account: Account) -> list[str]:
+    found = {name.role for name in names}
+    unknown = [column for column, name in enumerate(names) if name.role is None]
+    if len(names) == 1:
+        return ["magnitude" if "magnitude" in found and not _holds_complex(grid, 0) else "value"]
+    if found >= {"real", "imag"}:
+        parts = {"real", "imag"}
+    elif any(_holds_complex(grid, column) for column in unknown[:8]):
+        parts = set()
+    else:
+        parts = {role for role in PART_ROLES if role in found}
+    roles = []
+    for column, name in enumerate(names):
+        if name.role in PART_ROLES:
+            roles.append(name.role if name.role in parts else "skip")
+        elif name.role == "index" and not _holds_counts(grid, column) and not _holds_labels(grid, column):
+            roles.append("skip" if parts and name.stem else "value")
+        elif name.role:
+            roles.append(name.role)
+        elif not name.number and not name.is_direct and _holds_labels(grid, column):
+            roles.append("index")
+        else:
+            roles.append("skip" if parts and not name.is_direct else "value")
+    values = [column for column, role in enumerate(roles) if role in ("value", "real", "magnitude")]
+    stems = Counter(names[column].stem for column in values if not names[column].is_direct)
+    is_mixed = any(names[column].number for column in values) or "element" in roles or parts
+    if len(stems) > 1 and is_mixed and "element_axis" not in account.options:
+        raise ChannelFileError(
+            f"The columns {listing(map(grid.title, values))} do not look like one series of channel values. "
+            "Set columns to the role of each, with skip for those not wanted, or to matrix to use all."
+        )
+    return roles
+
+
+def _roles_from_values(grid: Grid) -> list[str]:
+    rows, width = grid.cells.shape
+    roles: list[str] = []
+    while len(roles) < width - 1 and _holds_labels(grid, len(roles)):
+        roles.append("index")
+    if rows > 1 and not _holds_counts(grid, width - 1):
+        counters = []
+        for column in range(len(roles), min(len(roles) + 2, width - 1)):
+            if not _holds_counts(grid, column):
+                break
+            counters.append([abs(number_in(cell) or 0) for cell in _sample(grid, column)])
+        counts_up = counters and counters[0][0] <= 1 and all(b - a == 1 for a, b in pairwise(counters[0]))
+        if counts_up and (len(counters) == 1 or not any(counters[1])):
+            roles.append("index")
+        elif any(len(set(counter)) > 1 for counter in counters):
+            starts = ["draw", "element"] if len(counters) == 2 else ["element"]
+            endings = {1: ("value",), 2: ("real,imag", "magnitude,phase")}.get(
+                width - len(roles) - len(starts)
+            )
+            _ask(
+                f"The table has no header, and from line {grid.lines[0]:,} on it starts with whole numbers, "
+                "which could be counters or channel values",
+                roles + (starts if endings else ["skip"] * len(starts)),
+                endings or ("matrix",),
+            )
+    return roles + ["value"] * (width - len(roles))
+
+
+def _ask(doubt: str, leading: list[str], endings: tuple[str, ...]) -> NoReturn:
+    start = "".join(f"{'skip' if role == 'index' else role}," for role in leading[:6])
+    examples = " or ".join(f"'{start}{ending}'" for ending in endings)
+    raise ChannelFileError(f"{doubt}. Add a header that names them, or set columns, such as to {examples}.")
+
+
+def _sample(grid: Grid, column: int) -> list[str]:
+    return list(grid.cells[:_SAMPLED_ROWS, column])
+
+
+def _holds_labels(grid: Grid, column: int) -> bool:
+    return not any(map(is_value, _sample(grid, column)))
+
+
+def _holds_counts(grid: Grid, column: int) -> bool:
+    numbers = [number_in(cell) for cell in _sample(grid, column)]
+    known = [number for number in numbers if number is not None]
+    is_whole = all(n.imag == 0 and n.real >= 0 and n.real.is_integer() for n in known)
+    return is_whole and 2 * len(known) > len(numbers)
+
+
+def _holds_complex(grid: Grid, column: int) -> bool:
+    return any(number_in(cell) is not None and set(cell) & set("ijIJ") for cell in _sample(grid, column))

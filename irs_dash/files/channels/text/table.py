@@ -1,0 +1,128 @@
+"""From a grid of cells, and the roles of its columns, to channels."""
+
+import numpy as np
+
+from irs_dash.files.channels.layout import arrange, element_axis
+from irs_dash.files.channels.reading import Account, ChannelFileError, Channels, Numbers, listing, quote
+from irs_dash.files.channels.text.counters import refuse_summary_rows, row_order
+from irs_dash.files.channels.text.grid import Grid
+from irs_dash.files.channels.text.headers import PART_ROLES, Name, parse_name, parse_names
+from irs_dash.files.channels.text.numerals import parse_numbers, with_decimal_points
+from irs_dash.files.channels.text.roles import column_roles
+from irs_dash.files.channels.units import magnitudes, radians, real_amplitudes
+
+_VALUE_ROLES = ("value", *PART_ROLES)
+
+
+def channels_from_grid(grid: Grid, account: Account) -> Channels:
+    names = parse_names(grid.header) if grid.header else None
+    roles = column_roles(grid, names, account)
+    columns: dict[str, list[int]] = {}
+    for column, role in enumerate(roles):
+        columns.setdefault(role, []).append(column)
+    refuse_summary_rows(grid, columns)
+    values = _values(grid, columns, names, account)
+    if unused := columns.get("skip"):
+        account.say(f"Not used: {listing(map(grid.title, unused))}.")
+    if values.shape[1] == 1:
+        values = values[:, 0][row_order(grid, columns, account)]
+        return arrange(values, element_axis(values.shape, account), account)
+    first = next(columns[role] for role in _VALUE_ROLES if role in columns)
+    labels = [names[column] for column in first] if names and len(first) == values.shape[1] else []
+    by_column = "element" in columns or bool(labels and parse_name(labels[0].stem).role == "draw")
+    if "element" in columns:
+        # With several values a row, each group of rows and each column is a draw.
+        order = row_order(grid, columns, account)
+        if len(order) > 1:
+            account.say("Each column of each draw is one channel.")
+            return arrange(values[order], 1, account)
+        values = values[order[0]]
+    elif counters := columns.get("index", []) + columns.get("draw", []):
+        account.say(f"Read as labels, not as channel values: {listing(map(grid.title, counters))}.")
+    axis = element_axis(values.shape, account, by_column)
+    marked = [position for position, label in enumerate(labels) if label.is_direct]
+    if axis == 1 and len(marked) == 1 and marked[0] > 0 and "direct" not in account.options:
+        account.say(f"{grid.title(first[marked[0]])} names the direct channel, so it was moved to the front.")
+        values = np.column_stack([values[:, marked[0]], np.delete(values, marked[0], axis=1)])
+    return arrange(values, axis, account)
+
+
+def _values(grid: Grid, columns: dict[str, list[int]], names: list[Name] | None, account: Account) -> Numbers:
+    """One value for each row and each column, or pair of columns, that holds channels."""
+    present = [role for role in _VALUE_ROLES if role in columns]
+    is_paired = present in (["real", "imag"], ["magnitude", "phase"])
+    if (
+        not (is_paired or present in (["value"], ["magnitude"]))
+        or len({len(columns[r]) for r in present}) > 1
+    ):
+        found = listing(f"{grid.title(column)} ({role})" for role in present for column in columns[role][:3])
+        raise ChannelFileError(
+            f"The columns do not make up channels: found {found or 'no values'}. Each real part needs an "
+            "imaginary one, and each phase a magnitude. Rename them, or set columns to the role of each."
+        )
+    if is_paired and names and "columns" not in account.options and len(columns[present[0]]) > 1:
+        _check_partners(grid, names, *(columns[role] for role in present))
+    parts = np.split(
+        _parse(grid, [c for role in present for c in columns[role]], present, account), len(present), axis=1
+    )
+    if present == ["value"]:
+        return real_amplitudes(_joined_if_split(parts[0], account), account)
+    for role in present:
+        account.say(f"{role.capitalize()}: {listing(map(grid.title, columns[role]), 3)}.")
+    if present == ["real", "imag"]:
+        return np.asarray(parts[0] + 1j * parts[1])
+    sizes = magnitudes(parts[0], _shared_unit(names, columns, "magnitude"), account)
+    if not is_paired:
+        return sizes
+    phases = radians(parts[1], _shared_unit(names, columns, "phase"), account)
+    return np.asarray(sizes * np.exp(1j * phases))
+
+
+def _parse(grid: Grid, columns: list[int], roles: list[str], account: Account) -> Numbers:
+    def locate(index: int) -> str:
+        row, position = divmod(index, len(columns))
+        return grid.place(row, columns[position])
+
+    cells = grid.cells[:, columns].ravel().tolist()
+    if "phase" in roles:
+        cells = [cell.rstrip("° ") for cell in cells]
+    values = parse_numbers(with_decimal_points(cells, locate, account), locate)
+    if roles != ["value"] and np.iscomplexobj(values):
+        if values.imag.any():
+            index = int(np.flatnonzero(values.imag)[0])
+            raise ChannelFileError(
+                f"{locate(index)} is {quote(cells[index])}, but a column of parts, magnitudes or phases must "
+                "be real. Correct it, or set columns."
+            )
+        values = values.real
+    return values.reshape(-1, len(columns))
+
+
+def _joined_if_split(values: Numbers, account: Account) -> Numbers:
+    """A format such as '%g %+gi' puts a separator inside each complex number."""
+    if not np.iscomplexobj(values) or values.shape[1] % 2 or not values.imag.any():
+        return values
+    if values[:, ::2].imag.any() or values[:, 1::2].real.any():
+        return values
+    if values.shape == (1, 2) or account.options.get("columns"):
+        return values
+    account.say("Real and imaginary numbers alternate, so each pair is one value; set columns if not.")
+    return values[:, ::2] + values[:, 1::2]
+
+
+def _check_partners(grid: Grid, names: list[Name], firsts: list[int], seconds: list[int]) -> None:
+    for first, second in zip(firsts, seconds, strict=True):
+        if (names[first].stem, names[first].number) != (names[second].stem, names[second].number):
+            raise ChannelFileError(
+                f"{grid.title(first)} would be paired with {grid.title(second)}. Put both kinds of column "
+                "in the same order, or set columns."
+            )
+
+
+def _shared_unit(names: list[Name] | None, columns: dict[str, list[int]], role: str) -> str | None:
+    units = {names[column].unit for column in columns[role] if names and names[column].role == role}
+    if len(units) > 1:
+        raise ChannelFileError(
+            f"The {role} columns have different units. Keep one kind, or set columns with skip for the rest."
+        )
+    return units.pop() if units else None

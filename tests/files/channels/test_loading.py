@@ -1,0 +1,127 @@
+"""The public ways in, and the child process behind them."""
+
+import inspect
+import subprocess
+import sys
+import time
+
+import numpy as np
+import psutil
+import pytest
+
+from irs_dash.files.channels import (
+    OPTIONS,
+    ChannelFileError,
+    isolation,
+    load,
+    load_channels,
+    read_channels,
+    read_upload,
+)
+from irs_dash.model.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES
+from tests.files.channels.samples import channels, mat, mat73, npy, npz, offered, read, savetxt
+
+H = channels(20, 4)
+
+
+def replace_child(monkeypatch, code):
+    monkeypatch.setattr(isolation, "CHILD_COMMAND", (sys.executable, "-c", code))
+
+
+def test_load_channels_takes_every_option():
+    assert list(inspect.signature(load_channels).parameters) == ["path", *OPTIONS]
+
+
+@pytest.mark.parametrize("save", [mat, mat73, npz])
+def test_load_channels(save, tmp_path):
+    path = tmp_path / "misnamed.txt"
+    path.write_bytes(save(h=np.roll(H, -1, axis=1).T, other=H))
+    loaded = load_channels(str(path), "h", 0, "last")
+    np.testing.assert_array_equal(loaded, H, strict=True)
+    assert loaded.flags.writeable
+
+
+def test_warnings_point_at_the_caller(tmp_path):
+    np.save(tmp_path / "h.npy", H * 1e6)
+    with pytest.warns(UserWarning, match="Path loss") as caught:
+        load_channels(tmp_path / "h.npy")
+    assert caught[0].filename == __file__
+
+
+def test_paths_that_cannot_be_read(tmp_path):
+    for path in (tmp_path / "absent.mat", tmp_path):
+        with pytest.raises(ChannelFileError, match=r"Cannot open.*Check the path"):
+            load_channels(path)
+
+
+def test_size_limits(tmp_path):
+    with (tmp_path / "huge.npy").open("wb") as file:
+        file.truncate(MAX_UNPACKED_BYTES + 1)
+    with pytest.raises(ChannelFileError, match="limit of 1,000 MB"):
+        load_channels(tmp_path / "huge.npy")
+    with pytest.raises(ChannelFileError, match="limit of 50 MB"):
+        read_upload(bytes(MAX_UPLOAD_BYTES + 1), "huge.npy", {})
+
+
+def test_an_upload_reads_as_a_local_file_does():
+    data = savetxt(H * 1e6)
+    uploaded, local = read_upload(data, "sample", {"element_axis": 1}), read(data, element_axis=1)
+    np.testing.assert_array_equal(uploaded.channels, local.channels, strict=True)
+    assert uploaded.warnings
+    for field in ("description", "warnings", "choices"):
+        assert getattr(uploaded, field) == getattr(local, field)
+
+
+def test_an_ambiguous_upload_brings_its_choices():
+    with pytest.raises(ChannelFileError, match="several arrays") as caught:
+        read_upload(npz(a=H, b=H), "two.npz", {})
+    assert offered(caught.value, "variable") == ["a", "b"]
+
+
+def test_a_crash_in_a_matlab_parser_is_an_error(monkeypatch):
+    replace_child(monkeypatch, "import os; os.kill(os.getpid(), 9)")
+    with pytest.raises(ChannelFileError, match="stopped the reader"):
+        read_channels(mat(h=H), "h.mat", {})
+
+
+def test_a_hang_is_an_error(monkeypatch):
+    replace_child(monkeypatch, "import time; time.sleep(30)")
+    monkeypatch.setattr(load, "UPLOAD_SECONDS", 0.2)
+    with pytest.raises(ChannelFileError, match=r"more than 0\.2 s"):
+        read_upload(npy(H), "h.npy", {})
+
+
+def test_cancelling_ends_the_child(monkeypatch):
+    replace_child(monkeypatch, "import time; time.sleep(30)")
+    before, started, calls = set(psutil.Process().children()), set(), []
+
+    def check():
+        started.update(set(psutil.Process().children()) - before)
+        calls.append(time.monotonic())
+        if len(calls) == 4:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        read_upload(npy(H), "h.npy", {}, check)
+    assert calls[-1] - calls[0] < 2
+    assert [child.is_running() for child in started] == [False]
+
+
+def test_running_out_of_memory_is_an_error(monkeypatch):
+    replace_child(
+        monkeypatch,
+        "from irs_dash.files.channels import child, interpret\n"
+        "import numpy, sys\n"
+        "def greedy(*_):\n"
+        "    numpy.empty(child.MAX_ADDRESS_SPACE, 'u1')\n"
+        "    if sys.platform != 'linux': raise MemoryError\n"
+        "interpret.npy_variables = greedy\n"
+        "child.main()",
+    )
+    with pytest.raises(ChannelFileError, match="too much memory"):
+        read_upload(npy(H), "h.npy", {})
+
+
+def test_importing_loads_no_file_parsers():
+    code = "import sys, irs_dash.files.channels; sys.exit(bool({'h5py', 'scipy.io'} & set(sys.modules)))"
+    subprocess.run([sys.executable, "-c", code], check=True)
