@@ -1,0 +1,87 @@
+"""One declaration per parameter. Validation, controls, flags, links and files all derive from it."""
+
+import math
+import numbers
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+_FLAG_WORDS = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough for a message."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, int) and value.bit_length() > 128:
+        return "a huge number"
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "…"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameter:
+    """What a value means and which values are allowed.
+
+    `slider` is (start, stop, step) of the useful range, which lies within the allowed one.
+    `unset` says what None stands for; where it is empty, None is not allowed.
+    """
+
+    label: str
+    help: str
+    kind: type = float
+    symbol: str = ""
+    unit: str = ""
+    group: str = ""
+    low: float = -math.inf
+    high: float = math.inf
+    slider: tuple[float, float, float] | None = None
+    logarithmic: bool = False
+    unset: str = ""
+    choices: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def allowed(self) -> str:
+        if self.choices:
+            return "one of " + ", ".join(value for value, _ in self.choices)
+        if self.kind is bool:
+            return "true or false"
+        noun, style = ("a whole number", ",.0f") if self.kind is int else ("a number", "g")
+        span = f" from {self.low:{style}} to {self.high:{style}}" if math.isfinite(self.high) else ""
+        return f"{noun}{span} {self.unit}".rstrip() + (", or unset" if self.unset else "")
+
+    def check(self, name: str, value: object) -> Any:
+        """Return `value` as a plain Python value, or raise a ValueError that says what is allowed."""
+        if value is None and self.unset:
+            return None
+        is_flag = isinstance(value, bool | np.bool_)
+        if self.choices:
+            if isinstance(value, str) and value in dict(self.choices):
+                return value
+        elif self.kind is bool:
+            if is_flag:
+                return bool(value)
+        elif isinstance(value, numbers.Real) and not is_flag:
+            number: Any = value.item() if isinstance(value, np.generic) else value
+            in_range = self.low <= number <= self.high and abs(number) < 1e300
+            if in_range and (self.kind is float or number == int(number)):
+                return self.kind(number)
+        raise ValueError(f"{name} = {quoted(value)} is not allowed: {self.label} must be {self.allowed}.")
+
+    def parse(self, name: str, value: object) -> Any:
+        """Like `check`, but also read a value that was typed, or written in a link."""
+        if not isinstance(value, str) or self.choices:
+            return self.check(name, value)
+        text = value.strip().lower().replace("−", "-")
+        if text in ("", "none") and self.unset:
+            return None
+        if self.kind is bool:
+            return self.check(name, _FLAG_WORDS.get(text, value))
+        for number_type in (int, float):
+            try:
+                number = number_type(text)
+            except ValueError:
+                continue
+            return self.check(name, number)
+        return self.check(name, value)

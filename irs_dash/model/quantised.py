@@ -1,0 +1,97 @@
+"""F[M] for elements with 2^b phase levels, with a proven bound. An extension, not part of the letter.
+
+Suppose the best sum points in direction θ. Then each element takes the level that turns it closest to θ,
+and the M largest projections on θ win. That θ lies within half a level of arg h0, so the search is over
+one short interval: cut it into cells, and try the middle of each. A sum that points into a cell of
+half-width δ projects at least cos δ of its length on the middle, which bounds everything in the cell.
+Cells that might still hide a longer sum are cut again.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from irs_dash.model.cancellation import checkpoint
+from irs_dash.model.combining import largest
+from irs_dash.model.units import Complexes, Flags, Floats, Integers
+
+# EE moves about twice as fast as F, so this usually meets the solver's promise of 1e-4 outright.
+_FIRST_GAP = 1e-5
+_FIRST_CELLS = 16
+_QUARTER_MIDDLES = np.array([-0.75, -0.25, 0.25, 0.75])
+_BLOCK_ENTRIES = 2**16
+_CACHED_ENTRIES = 2**15
+
+
+class QuantisedPhases:
+    def __init__(self, channels: Complexes, bits: int) -> None:
+        self._channels = channels
+        self._bits = bits
+        search = _search_batch if channels.size <= _CACHED_ENTRIES else _search_batch.__wrapped__
+        self.sums, self.bounds, self._directions = search(channels.tobytes(), len(channels), bits).copy()
+
+    def tighten(self, draw: int, gaps: Floats) -> None:
+        """Search one draw again, until bounds[M] ≤ sums[M] · (1 + gaps[M]) for every M."""
+        sums, bounds, directions = _search(self._channels[draw], self._bits, gaps)
+        longer = sums > self.sums[draw]
+        self.sums[draw, longer] = sums[longer]
+        self._directions[draw, longer] = directions[longer]
+        self.bounds[draw] = np.maximum(np.minimum(self.bounds[draw], bounds), self.sums[draw])
+
+    def configuration(self, draw: int, count: int) -> tuple[Flags, Floats]:
+        directions = self._directions[draw, count : count + 1]
+        levels, facing = _turn_towards(self._channels[draw], self._bits, directions)
+        return largest(facing[0].real, count), levels[0] * (2 * np.pi / 2**self._bits)
+
+
+@lru_cache(maxsize=24)
+def _search_batch(channel_bytes: bytes, draws: int, bits: int) -> Floats:
+    """Cached because the search costs far more than the solvers, and most sliders leave it unchanged."""
+    channels = np.frombuffer(channel_bytes, dtype=np.complex128).reshape(draws, -1)
+    gaps = np.full(channels.shape[1], _FIRST_GAP)
+    return np.stack([_search(channel, bits, gaps) for channel in channels], axis=1)
+
+
+def _turn_towards(channel: Complexes, bits: int, directions: Floats) -> tuple[Integers, Complexes]:
+    """Each element's nearest level, and its turned channel seen from the direction: (directions, N)."""
+    step = 2 * np.pi / 2**bits
+    levels = np.rint((directions[:, None] - np.angle(channel[1:])) / step).astype(np.intp) & (2**bits - 1)
+    turns = np.exp(1j * step * np.arange(2**bits))
+    return levels, channel[1:] * turns[levels] * np.exp(-1j * directions)[:, None]
+
+
+def _running_sums(channel: Complexes, bits: int, directions: Floats) -> Complexes:
+    """The sum of h0 and the M best elements for each direction, seen from it: (directions, N + 1)."""
+    _, facing = _turn_towards(channel, bits, directions)
+    order = np.argsort(-facing.real, axis=1, kind="stable")
+    direct = channel[0] * np.exp(-1j * directions)[:, None]
+    return np.cumsum(np.hstack([direct, np.take_along_axis(facing, order, axis=1)]), axis=1)
+
+
+def _search(channel: Complexes, bits: int, gaps: Floats) -> Floats:
+    """Rows: the longest sum found for each M, its bound, and the direction that found it."""
+    sums, bounds, best_directions = found = np.zeros((3, len(channel)))
+    half_width = np.pi / 2**bits / _FIRST_CELLS
+    cells = np.angle(channel[0]) + half_width * np.arange(1 - _FIRST_CELLS, _FIRST_CELLS, 2)
+    block = max(1, _BLOCK_ENTRIES // len(channel))
+    # M = 0 is the direct path alone, which needs no search.
+    sums[0] = abs(channel[0])
+    while len(cells):
+        open_cells = []
+        for start in range(0, len(cells), block):
+            checkpoint()
+            directions = cells[start : start + block]
+            running = _running_sums(channel, bits, directions)
+            lengths = np.abs(running)
+            longest = lengths.max(axis=0)
+            np.copyto(best_directions, directions[lengths.argmax(axis=0)], where=longest > sums)
+            np.maximum(sums, longest, out=sums)
+
+            cell_bounds = running.real[:, 1:] / np.cos(half_width)
+            is_open = (cell_bounds > sums[1:] * (1 + gaps[1:])).any(axis=1)
+            np.maximum(bounds[1:], cell_bounds[~is_open].max(axis=0, initial=0), out=bounds[1:])
+            open_cells.append(directions[is_open])
+        cells = (np.concatenate(open_cells)[:, None] + half_width * _QUARTER_MIDDLES).ravel()
+        half_width /= 4
+    np.maximum(bounds, sums, out=bounds)
+    return found

@@ -1,0 +1,177 @@
+"""The scenario: every parameter of the link, frozen and validated."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+from irs_dash.model.limits import MAX_ELEMENTS
+from irs_dash.model.parameter import Parameter, quoted
+
+Point = tuple[float, float, float]
+
+# The far-field path-loss law diverges as two nodes meet.
+_MIN_DISTANCE_M = 0.1
+
+
+def _field(default: Any, label: str, help: str, **declaration: Any) -> Any:
+    parameter = Parameter(label=label, help=help, **declaration)
+    return dataclasses.field(default=default, metadata={"parameter": parameter})
+
+
+def _coordinate(default: float, node: str, axis: str) -> Any:
+    slider = {"x": (-20, 120, 1), "y": (-40, 40, 1), "z": (0, 30, 0.5)}[axis]
+    meaning = {"x": "along the link", "y": "across the link", "z": "above the ground"}[axis]
+    return _field(
+        default, f"{node} {axis}", f"Position of the {node} {meaning}.",
+        unit="m", group="geometry", low=-1e6, high=1e6, slider=slider,
+    )  # fmt: skip
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Scenario:
+    """A link, its hardware and its requirement. The defaults are those of docs/model.md.
+
+    >>> Scenario(n=80, tau=0).replace(chi=0.6)
+    Scenario(n=80, tau=0.0, chi=0.6)
+    """
+
+    # fmt: off
+    n: int = _field(
+        50, "Elements", "How many reflecting elements the surface has.",
+        kind=int, symbol="N", group="link", low=1, high=MAX_ELEMENTS, slider=(1, 200, 1))
+    tau: float = _field(
+        0.7, "Uncertainty", "How wrong the channel estimate may be: 0 is perfect knowledge, "
+        "1 an error as large as the weakest channel.",
+        symbol="τ", group="link", low=0, high=1, slider=(0, 1, 0.05))
+    chi: float = _field(
+        0.4, "SNR demand", "The SNR floor, as a share of what all elements at full power guarantee "
+        "at τ = 1. 0 sets no floor.",
+        symbol="χ", group="link", low=0, high=1, slider=(0, 1, 0.05))
+    p_max_dbm: float = _field(
+        27.0, "Power limit", "The most that the transmitter may radiate. 30 dBm is one watt.",
+        symbol="p_max", unit="dBm", group="link", low=-100, high=100, slider=(0, 40, 0.5))
+    noise_dbm: float = _field(
+        -85.0, "Noise power", "Noise at the receiver.",
+        symbol="σ²", unit="dBm", group="link", low=-250, high=100, slider=(-110, -60, 1))
+    eta: float = _field(
+        0.8, "Amplifier efficiency", "The share of the amplifier's consumption that is radiated.",
+        symbol="η", group="power", low=1e-6, high=1, slider=(0.1, 1, 0.05))
+    p_static_mw: float = _field(
+        10.0, "Static power", "What transmitter and receiver consume whatever they send.",
+        symbol="P_static", unit="mW", group="power", low=1e-6, high=1e9, slider=(1, 500, 1))
+    p_on_mw: float = _field(
+        15.0, "Element on", "What one element consumes while it reflects.",
+        symbol="P_on", unit="mW", group="power", low=0, high=1e9, slider=(0, 150, 0.5))
+    p_off_mw: float = _field(
+        0.4, "Element off", "What one element consumes while it is switched off.",
+        symbol="P_off", unit="mW", group="power", low=0, high=1e9, slider=(0, 10, 0.1))
+
+    phase_bits: int | None = _field(
+        None, "Phase resolution", "Bits per element: b bits give 2^b phase levels.",
+        kind=int, unit="bits", group="hardware", low=1, high=8, slider=(1, 8, 1), unset="continuous")
+    xi: float | None = _field(
+        None, "Error radius", "The size of the channel error as an amplitude. It overrides τ.",
+        symbol="ξ", group="hardware", low=0, high=1e30, slider=(1e-9, 1e-5, 0.05), logarithmic=True,
+        unset="from τ")
+    snr_min_db: float | None = _field(
+        None, "SNR floor", "The SNR that must hold under the worst error. It overrides χ.",
+        symbol="γ_min", unit="dB", group="hardware", low=-300, high=300, slider=(-20, 30, 0.5),
+        unset="from χ")
+    direct_loss_db: float = _field(
+        0.0, "Direct-path loss", "Extra attenuation of the direct path, such as a wall's.",
+        unit="dB", group="hardware", low=0, high=300, slider=(0, 40, 1))
+    direct_blocked: bool = _field(
+        False, "Direct path blocked", "Nothing arrives except by way of the surface.",
+        kind=bool, group="hardware")
+
+    tx_x_m: float = _coordinate(0.0, "Tx", "x")
+    tx_y_m: float = _coordinate(0.0, "Tx", "y")
+    tx_z_m: float = _coordinate(0.0, "Tx", "z")
+    rx_x_m: float = _coordinate(80.0, "Rx", "x")
+    rx_y_m: float = _coordinate(0.0, "Rx", "y")
+    rx_z_m: float = _coordinate(0.0, "Rx", "z")
+    irs_x_m: float = _coordinate(40.0, "IRS", "x")
+    irs_y_m: float = _coordinate(10.0, "IRS", "y")
+    irs_z_m: float = _coordinate(5.0, "IRS", "z")
+
+    rician_tx_db: float = _field(
+        6.0, "Tx–IRS Rician factor", "Line-of-sight over scattered power on the way to the surface.",
+        unit="dB", group="propagation", low=-100, high=100, slider=(-10, 30, 1))
+    rician_rx_db: float = _field(
+        6.0, "IRS–Rx Rician factor", "Line-of-sight over scattered power on the way from the surface.",
+        unit="dB", group="propagation", low=-100, high=100, slider=(-10, 30, 1))
+    direct_gain_db: float = _field(
+        -50.0, "Direct gain at 1 m", "Power gain of the direct path at one metre (assumed).",
+        unit="dB", group="propagation", low=-200, high=50, slider=(-80, -20, 1))
+    direct_exponent: float = _field(
+        3.7, "Direct exponent", "How fast the direct path fades with distance (assumed).",
+        group="propagation", low=0, high=8, slider=(2, 5, 0.1))
+    hop_gain_db: float = _field(
+        -30.0, "Hop gain at 1 m", "Power gain of each hop at one metre (assumed).",
+        unit="dB", group="propagation", low=-200, high=50, slider=(-50, -10, 1))
+    hop_exponent: float = _field(
+        2.2, "Hop exponent", "How fast each hop fades with distance (assumed).",
+        group="propagation", low=0, high=8, slider=(2, 4, 0.1))
+    beta: float = _field(
+        0.9, "Reflection amplitude", "The share of the amplitude that an element reflects (assumed).",
+        symbol="β", group="propagation", low=0, high=1, slider=(0.1, 1, 0.05))
+
+    tolerance: float = _field(
+        1e-3, "Tolerance", "AO stops, and B&B prunes, at this absolute difference in EE.",
+        symbol="ε", group="simulation", low=1e-15, high=1e6, slider=(1e-7, 1, 0.5), logarithmic=True)
+    seed: int = _field(
+        0, "Seed", "The same seed always gives the same channels.",
+        kind=int, group="simulation", low=0, high=2**53 - 1)
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        for name, parameter in PARAMETERS.items():
+            object.__setattr__(self, name, parameter.check(name, getattr(self, name)))
+        if self.p_on_mw < self.p_off_mw:
+            raise ValueError(
+                f"p_on_mw = {self.p_on_mw:g} is below p_off_mw = {self.p_off_mw:g}: an element that is on "
+                "(P_on) must consume at least as much as one that is off (P_off)."
+            )
+        for first, second in (("tx", "rx"), ("tx", "irs"), ("irs", "rx")):
+            distance = math.dist(position(self, first), position(self, second))
+            if distance < _MIN_DISTANCE_M:
+                raise ValueError(
+                    f"The positions {first}_x_m, _y_m, _z_m and {second}_x_m, _y_m, _z_m are {distance:g} m "
+                    f"apart: they must be at least {_MIN_DISTANCE_M:g} m apart."
+                )
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed."""
+        for name in changes:
+            if name not in PARAMETERS:
+                raise ValueError(f"{quoted(name)} is not a scenario field: use {', '.join(PARAMETERS)}.")
+        return dataclasses.replace(self, **changes)
+
+    def __repr__(self) -> str:
+        changed = (
+            field.name for field in dataclasses.fields(self) if vars(self)[field.name] != field.default
+        )
+        return f"Scenario({', '.join(f'{name}={vars(self)[name]!r}' for name in changed)})"
+
+
+PARAMETERS: dict[str, Parameter] = {
+    field.name: field.metadata["parameter"] for field in dataclasses.fields(Scenario)
+}
+
+# These only shape the random draws, so they have no say over a user's own channels.
+DRAW_FIELDS = frozenset(
+    {"seed"}
+    | {name for name, parameter in PARAMETERS.items() if parameter.group in ("geometry", "propagation")}
+)
+
+
+def position(scenario: Scenario, node: str) -> Point:
+    """Where "tx", "rx" or "irs" stands, in metres."""
+    x, y, z = (getattr(scenario, f"{node}_{axis}_m") for axis in "xyz")
+    return x, y, z
+
+
+def require_scenario(scenario: object) -> None:
+    if not isinstance(scenario, Scenario):
+        raise ValueError(f"scenario = {quoted(scenario)} is not allowed: pass an irs_dash.Scenario.")

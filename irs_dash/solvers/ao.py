@@ -1,0 +1,135 @@
+"""Alternating optimisation, the letter's Algorithm 1.
+
+From one feasible start, loop 1 alternates power step then DP step, and loop 2 the other way round.
+Each stops when a pass changes EE by less than the tolerance, and the better end point wins.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from irs_dash.model.table import GainTable
+from irs_dash.model.units import Floats, Integers
+from irs_dash.solvers.designs import Designs
+from irs_dash.solvers.steps import best_count, preferred_power
+from irs_dash.solvers.traces import AoTrace
+
+# The letter suggests such a cap against rounding; a loop usually needs two or three passes.
+_MAX_PASSES = 10_000
+_LOOPS = (("power", "elements"), ("elements", "power"))
+
+Visit = tuple[int, str, float, int, float]
+
+
+class Points(NamedTuple):
+    power: Floats
+    on: Integers
+    ee: Floats
+
+
+class PreferredPowers:
+    """Lambert-W powers, each computed the first time that its draw and count come up."""
+
+    def __init__(self, table: GainTable) -> None:
+        self._table = table
+        self._known = np.full_like(table.gain, np.nan)
+
+    def __call__(self, draw: Integers, count: Integers) -> Floats:
+        power = self._known[draw, count]
+        new = np.flatnonzero(np.isnan(power))
+        if len(new):
+            power[new] = self._known[draw[new], count[new]] = preferred_power(
+                self._table, draw[new], count[new]
+            )
+        return power
+
+
+@dataclass(frozen=True, eq=False)
+class Subproblems:
+    """Feasible problems with low ≤ p ≤ high, one per entry. Several may share a draw.
+
+    `dp_step(entries, powers)` is given by the caller because B&B already knows most of its answers.
+    """
+
+    table: GainTable
+    draw: Integers
+    low: Floats
+    high: Floats
+    preferred: PreferredPowers
+    dp_step: Callable[[Integers, Floats], Integers]
+
+
+def alternate(
+    problems: Subproblems, power: Floats, count: Integers, visits: list[Visit] | None = None
+) -> tuple[Points, Integers]:
+    """Run both loops from (power, count). Return the better ends, and the passes of both together."""
+    start = Points(power, count, problems.table.ee(problems.draw, power, count))
+    (first, first_passes), (second, second_passes) = (_loop(problems, start, loop, visits) for loop in (1, 2))
+    keep = first.ee >= second.ee
+    best = Points(
+        np.where(keep, first.power, second.power),
+        np.where(keep, first.on, second.on),
+        np.where(keep, first.ee, second.ee),
+    )
+    return best, first_passes + second_passes
+
+
+def _loop(
+    problems: Subproblems, start: Points, loop: int, visits: list[Visit] | None
+) -> tuple[Points, Integers]:
+    table = problems.table
+    end = Points(start.power.copy(), start.on.copy(), start.ee.copy())
+    passes = np.zeros_like(start.on)
+    running = np.arange(len(passes))
+    draw, power, count = problems.draw, start.power, start.on
+
+    def record(step: str) -> None:
+        if visits is not None:
+            visits.append(
+                (loop, step, float(power[0]), int(count[0]), float(table.ee(draw, power, count)[0]))
+            )
+
+    record("start")
+    for this_pass in range(1, _MAX_PASSES + 1):
+        for step in _LOOPS[loop - 1]:
+            if step == "power":
+                wanted = problems.preferred(draw, count)
+                power = np.minimum(np.maximum(wanted, problems.low[running]), problems.high[running])
+            else:
+                count = problems.dp_step(running, power)
+            record(step)
+        ee = table.ee(draw, power, count)
+        moving = np.flatnonzero(np.abs(ee - end.ee[running]) >= table.scenario.tolerance)
+        end.power[running], end.on[running], end.ee[running], passes[running] = power, count, ee, this_pass
+        if not len(moving):
+            break
+        running, draw, power, count = running[moving], draw[moving], power[moving], count[moving]
+    return end, passes
+
+
+def ao(table: GainTable, *, traced: bool = False, start: tuple[float, int] | None = None) -> Designs:
+    """AO from full power and the strongest count, or from a feasible `start` of (watts, elements on)."""
+    power = np.full(table.draws, table.p_max if start is None else start[0])
+    count = table.strongest_count.copy() if start is None else np.full(table.draws, start[1])
+    iterations = np.zeros_like(count)
+    visits: list[Visit] = []
+
+    draw = np.flatnonzero(table.is_feasible(np.arange(table.draws), table.p_max))
+    if len(draw):
+        problems = Subproblems(
+            table,
+            draw,
+            low=np.zeros(len(draw)),
+            high=np.full(len(draw), table.p_max),
+            preferred=PreferredPowers(table),
+            dp_step=lambda entries, powers: best_count(table, draw[entries], powers),
+        )
+        best, iterations[draw] = alternate(problems, power[draw], count[draw], visits if traced else None)
+        power[draw], count[draw] = best.power, best.on
+
+    trace = (
+        AoTrace(*(np.array([visit[column] for visit in visits]) for column in range(5))) if traced else None
+    )
+    return replace(Designs.at(table, power, count), iterations=iterations, trace=trace)

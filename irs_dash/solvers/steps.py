@@ -1,0 +1,51 @@
+"""The letter's two building blocks: the best power for given elements, the best elements for a given power."""
+
+import numpy as np
+from scipy.special import lambertw
+
+from irs_dash.model.table import LN2, GainTable, meets_floor
+from irs_dash.model.units import Floats, Integers
+
+# Below this u·v·η, forming (u·v·η − 1)/e loses the digits that W needs, and SciPy ends in NaN.
+_SERIES_BELOW = 1e-4
+# 1 + W at its branch point, in powers of sqrt(2·u·v·η), highest first (Corless et al., 1996).
+_BRANCH_SERIES = np.array([-221 / 8505, 769 / 17280, -43 / 540, 11 / 72, -1 / 3, 1, 0])
+
+
+def unconstrained_power(gain: Floats, overhead: Floats, eta: float) -> Floats:
+    """The power that maximises EE with no floor and no limit (Proposition 2); zero where the gain is."""
+    product = gain * overhead * eta
+    log_one_plus_snr: Floats = 1 + lambertw((np.maximum(product, _SERIES_BELOW) - 1) / np.e).real
+    small = product < _SERIES_BELOW
+    if small.any():
+        log_one_plus_snr[small] = np.polyval(_BRANCH_SERIES, np.sqrt(2 * product[small]))
+    power: Floats = np.divide(np.expm1(log_one_plus_snr), gain, out=np.zeros_like(gain), where=gain > 0)
+    return power
+
+
+def preferred_power(table: GainTable, draw: Integers, count: Integers) -> Floats:
+    """The best power that meets the floor. Clipping it to an interval gives the letter's power step."""
+    free = unconstrained_power(table.gain[draw, count], table.overhead[count], table.scenario.eta)
+    return np.maximum(free, table.floor_power[draw, count])
+
+
+def rates(table: GainTable, draw: Integers, power: Floats) -> Floats:
+    """ln(1 + SNR) for every M, one row per entry of `draw`; −∞ where the floor is missed."""
+    rate = table.gain[draw]
+    rate *= power[:, None]
+    np.log1p(rate, out=rate)
+    np.copyto(rate, -np.inf, where=~meets_floor(power[:, None], table.floor_power[draw]))
+    return rate
+
+
+def ee_rows(table: GainTable, rate: Floats, charged_power: Floats) -> Floats:
+    """EE for every M when the amplifier is charged for `charged_power`."""
+    cost: Floats = (charged_power / table.scenario.eta)[:, None] + table.overhead
+    cost *= LN2
+    return np.divide(rate, cost, out=cost)
+
+
+def best_count(table: GainTable, draw: Integers, power: Floats) -> Integers:
+    """The DP step: the feasible M with the highest EE at this power."""
+    counts: Integers = ee_rows(table, rates(table, draw, power), power).argmax(axis=1)
+    return counts

@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import irs_dash as irs
+from irs_dash.model.channels import draw_range
+
+HOP_GAIN = 1e-3 * np.sqrt(40**2 + 10**2 + 5**2) ** -2.2
+
+
+def test_the_direct_link_is_rayleigh_with_its_path_loss():
+    direct = irs.draw_channels(irs.Scenario(n=1), 20_000)[:, 0]
+    assert stats.kstest(abs(direct) ** 2 / (1e-5 * 80**-3.7), "expon").pvalue > 0.01
+    assert stats.kstest(np.angle(direct), stats.uniform(-np.pi, 2 * np.pi).cdf).pvalue > 0.01
+
+
+@pytest.mark.parametrize(
+    ("fading", "steady"), [("rician_tx_db", "rician_rx_db"), ("rician_rx_db", "rician_tx_db")]
+)
+def test_each_hop_is_rician(fading, steady):
+    cascaded = irs.draw_channels(irs.Scenario(n=200, **{fading: 6, steady: 100}), 100)[:, 1:].ravel()
+    factor = 10**0.6
+    rice = stats.rice(np.sqrt(2 * factor), scale=np.sqrt(0.5 / (1 + factor)))
+    assert stats.kstest(abs(cascaded) / (0.9 * HOP_GAIN), rice.cdf).pvalue > 0.01
+
+
+def test_line_of_sight_phases_are_those_of_a_half_wavelength_array():
+    cascaded = irs.draw_channels(irs.Scenario(n=5, irs_x_m=10, rician_tx_db=100, rician_rx_db=100))[0, 1:]
+    cosines = -10 / np.sqrt(10**2 + 125) + 70 / np.sqrt(70**2 + 125)
+    assert np.angle(cascaded[1:] / cascaded[:-1]) == pytest.approx([np.pi * cosines] * 4, abs=1e-3)
+
+
+def test_paths_and_draws_are_uncorrelated():
+    amplitudes = abs(irs.draw_channels(irs.Scenario(n=140), 4000))
+    lagged = np.hstack([amplitudes[1:], amplitudes[:-1]])
+    assert abs(np.corrcoef(lagged.T) - np.eye(282)).max() < 0.08
+
+
+def test_a_draw_depends_on_neither_n_nor_its_batch():
+    whole = irs.draw_channels(irs.Scenario(n=300, seed=4), 700)
+    for n, start, stop in [(1, 0, 1), (63, 5, 6), (64, 3, 700), (129, 699, 700)]:
+        assert np.array_equal(draw_range(irs.Scenario(n=n, seed=4), start, stop), whole[start:stop, : n + 1])

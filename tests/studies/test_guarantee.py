@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from scipy import stats
+
+import irs_dash as irs
+from irs_dash.studies.guarantee import _errors_in_ball
+from tests.strategies import channel_of, scenarios
+
+
+@given(scenarios(max_n=12, bits=(None, 1, 3)))
+def test_no_error_falls_below_the_guarantee_and_the_worst_one_meets_it(scenario):
+    robust = irs.robustness(scenario, samples=300).robust
+    design = robust.design
+    assert (robust.sampled_snr >= design.snr * (1 - 1e-12)).all()
+    assert robust.miss_share == (0 if design.feasible else 1)
+    assert np.linalg.norm(robust.worst_error) <= design.xi * (1 + 1e-12)
+
+    true = channel_of(scenario) + robust.worst_error
+    received = true[0] + (true[1:] * np.exp(1j * design.phases))[design.active].sum()
+    snr = design.power_w * abs(received) ** 2 / 10 ** (scenario.noise_dbm / 10 - 3)
+    assert [snr, robust.worst_snr] == pytest.approx([design.snr] * 2, rel=1e-9, abs=1e-20)
+
+
+def test_a_trusting_design_on_the_floor_misses_it_half_the_time():
+    result = irs.robustness(irs.Scenario(chi=0.6))
+    trusting = result.trusting
+    assert trusting.design.snr == pytest.approx(trusting.design.snr_min)
+    assert trusting.miss_share == pytest.approx(0.5, abs=0.04)
+    assert trusting.worst_snr < trusting.sampled_snr.min()
+    perfect, robust = (irs.solve(irs.Scenario(chi=0.6, tau=tau)).ee for tau in (0, 0.7))
+    assert result.ee_cost == pytest.approx(1 - robust / perfect)
+
+
+def test_errors_are_uniform_in_the_ball():
+    errors = _errors_in_ball(np.random.default_rng(0), 5000, 2, xi=3.0)
+    assert stats.kstest((np.linalg.norm(errors, axis=1) / 3) ** 4, "uniform").pvalue > 0.01
