@@ -85,6 +85,10 @@ def test_spellings_of_complex_numbers(text):
         "element,re,im\n2,5.25e-7,-6e-8\n0,1.5e-5,-2.5e-6\n1,-3.5e-7,4e-7",
         "path,re,im\nh1,-3.5e-7,4e-7\nh2,5.25e-7,-6e-8\ndirect,1.5e-5,-2.5e-6",
         "h0_re,h0_im,h1_re,h1_im,h2_re,h2_im\n1.5e-5,-2.5e-6,-3.5e-7,4e-7,5.25e-7,-6e-8",
+        "h2,h0,h1\n5.25e-7-6e-8j,1.5e-5-2.5e-6j,-3.5e-7+4e-7j",
+        ",0,1,2\nfirst,1.5e-5-2.5e-6j,-3.5e-7+4e-7j,5.25e-7-6e-8j",
+        "```csv\n" + PLAIN + "```",
+        PLAIN.replace("im\n", "im\n-,-\n"),
         "h1,h2,direct\n-3.5e-7+4e-7j,5.25e-7-6e-8j,1.5e-5-2.5e-6j",
     ],
 )
@@ -145,6 +149,7 @@ def test_units_that_the_values_do_not_settle():
     assert_reads(text, [1e-5 * np.exp(0.5j), 2e-7 * np.exp(1.5j)], phase_unit="rad")
     refusal("gain\n1e-10\n4e-14\n", "magnitude_unit")
     assert_reads("gain\n1e-10\n4e-14\n", [1e-5, 2e-7], magnitude_unit="power")
+    assert_reads("mag,phase\n1e-5,0°\n2e-7,2°", [1e-5, 2e-7 * np.exp(1j * np.pi / 90)])
     refusal("mag\n3\n-20\n", "no unit")
 
 
@@ -165,6 +170,7 @@ def test_a_comma_that_could_mean_two_things():
     refusal("1,234;5,678;2", "decimals or thousands")
     assert_reads("1,234;5,678;2", [1234, 5678, 2], decimal="point")
     assert_reads("1,25E-05\n3,5E-07\n4E-07\n", [1.25e-5, 3.5e-7, 4e-7])
+    assert_reads("element,h\n0,1e-5\n1,2e-7\n", [1e-5, 2e-7])
     assert_reads("0,00001\n0,0000002\n", [1e-5, 2e-7])
 
 
@@ -185,6 +191,10 @@ def test_one_element_a_row_with_draws():
     refusal(pd.concat([tidy(), tidy()[:1]]).to_csv(), "Line 38.*repeats element '0'")
 
 
+def test_a_title_over_one_column_sets_no_unit():
+    assert_reads("Power measurements\n1e-5\n2e-7\n", [1e-5, 2e-7], element_axis=0)
+
+
 def test_one_draw_a_column():
     assert_reads(pd.DataFrame(H.T).add_prefix("h").rename_axis("element").to_csv(), H)
     assert_reads(pd.DataFrame(H.T).add_prefix("draw").to_csv(), H)
@@ -198,6 +208,11 @@ def test_one_draw_a_column():
         ("1e-5,2e-7\n1e-5,2e-7,3e-7\n1e-5,2e-7,3e-7", "Line 1.*ragged"),
         ("1e-5,,3e-7\n1e-5,2e-7,3e-7", "Line 1, column 2 has no value"),
         ("abc,2e-7,3e-7\n1e-5,2e-7,3e-7\n1e-5,2e-7,3e-7", "Line 1, column 1 is 'abc'"),
+        ("h0\th1\th2\nca. 1e-5\t2e-7\t3e-7\n1e-5\t2e-7\t3e-7\n1e-5\t2e-7\t3e-7", "Line 2, column 1"),
+        ("ca. 1e-5 2e-7 3e-7\n1e-5 2e-7 3e-7\n1e-5 2e-7 3e-7", "Line 1.*ragged"),
+        ("h0,h1,h2,h3\n1e-5,2e-7,3e-7,\n1e-5,2e-7,3e-7,", "Line 2, column 4 has no value"),
+        ("h = [1e-5, 2e-7, 3e-7, 4e-7];", "Line 1, column 1"),
+        ("0,1e-5,0\n1,2e-7,0\n2,3e-7,0", "two real columns"),
         ("1e-5x\n2e-7\n3e-7", "Line 1.*'1e-5x'.*not a number"),
         ("nan\n2e-7\n3e-7", "Line 1.*NaN"),
         ("1e-5\n#N/A\n3e-7", "Line 2.*missing"),

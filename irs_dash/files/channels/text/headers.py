@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 PART_ROLES = ("real", "imag", "magnitude", "phase")
+CHANNEL_STEMS = ("", "h", "hn", "h n", "s", "channel", "path", "value")
 
 
 def _vocabulary(**words: str) -> dict[str, str]:
@@ -50,10 +51,6 @@ def names_direct(label: str) -> bool:
     return bool(_DIRECT.fullmatch(label.strip()))
 
 
-def has_role(text: str) -> bool:
-    return parse_name(text).role in PART_ROLES
-
-
 def parse_names(names: list[str]) -> list[Name]:
     lowered = [name.lower() for name in names]
     if "q" in lowered and "i" in lowered:
@@ -62,7 +59,7 @@ def parse_names(names: list[str]) -> list[Name]:
 
 
 def parse_name(name: str) -> Name:
-    number = "_".join(re.findall(r"\d+", name))
+    number = "_".join(re.findall(r"\d+", name[:80]))
     role, unit, stem = _parse_words(re.sub(r"\d+", " ", name[:80]))
     if number and role not in PART_ROLES and stem != "unnamed":
         # 'element_3' holds an element's values, whereas 'element' counts them.
@@ -84,7 +81,7 @@ def _parse_words(name: str) -> tuple[str | None, str | None, str]:
     unit = next((_UNITS[word] for word in words if word in _UNITS), None)
     role = next((_PARTS[word] for word in words if word in _PARTS), None)
     stem = " ".join(word for word in words if word not in _PARTS and word not in _UNITS)
-    if role is None and unit and stem in ("", "h", "hn", "h n", "s", "channel", "value"):
+    if role is None and unit and stem in CHANNEL_STEMS:
         role = "phase" if unit in ("degrees", "radians") else "magnitude"
     if role == "magnitude":
         if unit in (None, "linear") and ("power" in words or "²" in name or "^" in name):
@@ -102,4 +99,4 @@ def _parse_words(name: str) -> tuple[str | None, str | None, str]:
 
 def is_unit_row(names: list[str]) -> bool:
     words = [word for name in names for word in re.findall(r"[^\W_]+|°", name.lower())]
-    return bool(words) and all(word in _UNITS or word == "°" for word in words)
+    return any(names) and all(word in _UNITS or word == "°" for word in words)

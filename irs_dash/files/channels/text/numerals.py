@@ -44,7 +44,9 @@ def number_in(cell: str) -> complex | None:
     if len(cell) > 200 or not any(map(str.isdigit, cell)):
         return None
     try:
-        return _convert(cell.replace(",", "" if "." in cell and _GROUPED.fullmatch(cell) else "."))[0]
+        return _convert(
+            cell.rstrip("° ").replace(",", "" if "." in cell and _GROUPED.fullmatch(cell) else ".")
+        )[0]
     except ValueError:
         return None
 
@@ -107,7 +109,7 @@ def _fill(values: Numbers, cells: list[str], start: int, stop: int) -> bool:
 
 def _convert(text: str) -> list[complex]:
     """One number from each line."""
-    text = text.lower().replace("i", "j").replace("+-", "-")
+    text = text.lower().replace("i", "j").replace(" + ", "+").replace(" - ", "-").replace("+-", "-")
     try:
         return _strictly(text)
     except ValueError:

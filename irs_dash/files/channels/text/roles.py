@@ -1,12 +1,13 @@
 """Giving each column of a table its role: from the columns option, the header, or the values."""
 
+import re
 from collections import Counter
 from itertools import pairwise
 from typing import NoReturn
 
 from irs_dash.files.channels.reading import Account, ChannelFileError, counted, listing, quote
 from irs_dash.files.channels.text.grid import Grid
-from irs_dash.files.channels.text.headers import PART_ROLES, Name
+from irs_dash.files.channels.text.headers import CHANNEL_STEMS, PART_ROLES, Name
 from irs_dash.files.channels.text.numerals import is_value, number_in
 
 _CHOOSABLE = (*PART_ROLES, "value", "element", "draw", "skip")
@@ -16,6 +17,8 @@ _ENDINGS = {
     "value": "one value a row",
 }
 _SAMPLED_ROWS = 200
+# A cell such as 'h = [1e-5' is a spoilt value, not a label.
+_SMALL_NUMBER = re.compile(r"\d[eE]-\d|\b0[.,]\d")
 
 
 def column_roles(grid: Grid, names: list[Name] | None, account: Account) -> list[str]:
@@ -82,7 +85,9 @@ def _roles_from_names(grid: Grid, names: list[Name], account: Account) -> list[s
     found = {name.role for name in names}
     unknown = [column for column, name in enumerate(names) if name.role is None]
     if len(names) == 1:
-        return ["magnitude" if "magnitude" in found and not _holds_complex(grid, 0) else "value"]
+        # Above a single column, a title such as 'Power measurements' looks just like a header.
+        is_named = "magnitude" in found and names[0].stem in CHANNEL_STEMS
+        return ["magnitude" if is_named and not _holds_complex(grid, 0) else "value"]
     if found >= {"real", "imag"}:
         parts = {"real", "imag"}
     elif any(_holds_complex(grid, column) for column in unknown[:8]):
@@ -117,7 +122,7 @@ def _roles_from_values(grid: Grid) -> list[str]:
     roles: list[str] = []
     while len(roles) < width - 1 and _holds_labels(grid, len(roles)):
         roles.append("index")
-    if rows > 1 and not _holds_counts(grid, width - 1):
+    if rows > 1 and not all(_holds_counts(grid, column) for column in range(len(roles), min(width, 32))):
         counters = []
         for column in range(len(roles), min(len(roles) + 2, width - 1)):
             if not _holds_counts(grid, column):
@@ -151,7 +156,7 @@ def _sample(grid: Grid, column: int) -> list[str]:
 
 
 def _holds_labels(grid: Grid, column: int) -> bool:
-    return not any(map(is_value, _sample(grid, column)))
+    return not any(is_value(cell) or _SMALL_NUMBER.search(cell) for cell in _sample(grid, column))
 
 
 def _holds_counts(grid: Grid, column: int) -> bool:

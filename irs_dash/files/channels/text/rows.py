@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from irs_dash.files.channels.options import LABELS
 from irs_dash.files.channels.reading import Account, ChannelFileError, quote
-from irs_dash.files.channels.text.headers import has_role
+from irs_dash.files.channels.text.headers import parse_names
 from irs_dash.files.channels.text.numerals import join_pairs, number_in
 
 ONE_COLUMN = ""
@@ -15,9 +15,12 @@ SEPARATORS = {ONE_COLUMN: "", "\t": "tabs", ";": "semicolons", "|": "bars", ",":
 # A spreadsheet's #N/A or #DIV/0! is a missing value, not a comment.
 _COMMENT = re.compile(r'\s*"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|!)')
 _TRAILING_COMMENT = re.compile(r"(?<=[\d.ij)\s,;])(?:#(?!N/A|[A-Z/0]+[!?]|#)|(?<=\s)%|//).*")
-_EMPTY = re.compile(r'[\s,;|\[\]]*+|(?:""[,;\t])++(?:"")?|(?=.*[-=_*]{3})[-=_*+|:\s]++|"?sep=."?[,;]*')
+_EMPTY = re.compile(
+    r'[\s,;|\[\]]*+|```\w*\s*|(?:""[,;\t])++(?:"")?|(?=.*[-=_*]{3})[-=_*+|:\s]++|"?sep=."?[,;]*'
+)
 _SPACED_SIGN = re.compile(r"(?<=[\d.]) ++([+-]) ++")
 _NAME_SUFFIX = re.compile(r"(?<=[^\W\d]|\|) ++(?=[(\[][^\W\d]|[(\[]°|part\b)")
+_SPACED_NUMBERS = re.compile(r"[\dij)] +[-+(]*\d")
 _ONLY_DECIMAL = re.compile(r",(?:0\d|\d\d+[eE])")
 _SAMPLED_ROWS = 24
 
@@ -112,6 +115,9 @@ def find_separator(rows: Rows, account: Account) -> str:
         for separator in SEPARATORS
     }
     best = max(scores, key=scores.__getitem__)
+    if best == " " and scores["\t"] > scores[ONE_COLUMN] and not any(map(_SPACED_NUMBERS.search, sample)):
+        # Spaces win by a little where a cell between tabs has a stray word, which should be reported.
+        return "\t"
     if best in (ONE_COLUMN, ",") and scores[ONE_COLUMN] == scores[","]:
         split = [text for text in sample if number_in(text) is not None and "," in text]
         if split:
@@ -125,8 +131,9 @@ def _comma_is_decimal(rows: Rows, example: str, account: Account) -> bool:
     if "." in example:
         return False
     for text in rows.texts[:_SAMPLED_ROWS]:
-        if number_in(text) is None and has_role(text):
-            return len(split_cells(text, ",")) == 1
+        names = split_names(text, ",")
+        if number_in(text) is None and len(names) <= 2 and any(name.role for name in parse_names(names)):
+            return len(names) == 1
     # No program writes a whole number as 05, or a mantissa as 23e-6.
     if any(_ONLY_DECIMAL.search(text) for text in rows.texts if text.lstrip("+-")[:1].isdigit()):
         return True

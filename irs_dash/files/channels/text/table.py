@@ -26,7 +26,8 @@ def channels_from_grid(grid: Grid, account: Account) -> Channels:
         account.say(f"Not used: {listing(map(grid.title, unused))}.")
     if values.shape[1] == 1:
         values = values[:, 0][row_order(grid, columns, account)]
-        return arrange(values, element_axis(values.shape, account), account)
+        account.say("Each row holds one value of a channel.")
+        return arrange(values, 1, account)
     first = next(columns[role] for role in _VALUE_ROLES if role in columns)
     labels = [names[column] for column in first] if names and len(first) == values.shape[1] else []
     by_column = "element" in columns or bool(labels and parse_name(labels[0].stem).role == "draw")
@@ -40,11 +41,26 @@ def channels_from_grid(grid: Grid, account: Account) -> Channels:
     elif counters := columns.get("index", []) + columns.get("draw", []):
         account.say(f"Read as labels, not as channel values: {listing(map(grid.title, counters))}.")
     axis = element_axis(values.shape, account, by_column)
-    marked = [position for position, label in enumerate(labels) if label.is_direct]
-    if axis == 1 and len(marked) == 1 and marked[0] > 0 and "direct" not in account.options:
-        account.say(f"{grid.title(first[marked[0]])} names the direct channel, so it was moved to the front.")
-        values = np.column_stack([values[:, marked[0]], np.delete(values, marked[0], axis=1)])
+    if axis == 1 and labels:
+        values = values[:, _column_order(labels, account)]
     return arrange(values, axis, account)
+
+
+def _column_order(labels: list[Name], account: Account) -> list[int]:
+    """Numbered columns go by their numbers, and one named as the direct channel goes first."""
+    order = list(range(len(labels)))
+    direct = [column for column in order if labels[column].is_direct]
+    numbers = [int(label.number) if label.number.isdecimal() else -1 for label in labels]
+    if len(direct) == 1 and "direct" not in account.options:
+        rest = order[: direct[0]] + order[direct[0] + 1 :]
+        order = direct + (
+            sorted(rest, key=numbers.__getitem__) if min(numbers[c] for c in rest) >= 0 else rest
+        )
+    elif not direct and min(numbers) >= 0 and len({label.stem for label in labels}) == 1:
+        order.sort(key=numbers.__getitem__)
+    if order != sorted(order):
+        account.say("The columns were put in order by their names: the direct channel, then by number.")
+    return order
 
 
 def _values(grid: Grid, columns: dict[str, list[int]], names: list[Name] | None, account: Account) -> Numbers:
@@ -74,7 +90,10 @@ def _values(grid: Grid, columns: dict[str, list[int]], names: list[Name] | None,
     sizes = magnitudes(parts[0], _shared_unit(names, columns, "magnitude"), account)
     if not is_paired:
         return sizes
-    phases = radians(parts[1], _shared_unit(names, columns, "phase"), account)
+    has_degree_sign = "°" in grid.cells[0, columns["phase"][0]]
+    phases = radians(
+        parts[1], "degrees" if has_degree_sign else _shared_unit(names, columns, "phase"), account
+    )
     return np.asarray(sizes * np.exp(1j * phases))
 
 
@@ -84,7 +103,7 @@ def _parse(grid: Grid, columns: list[int], roles: list[str], account: Account) -
         return grid.place(row, columns[position])
 
     cells = grid.cells[:, columns].ravel().tolist()
-    if "phase" in roles:
+    if "phase" in roles and "°" in cells[len(columns) - 1]:
         cells = [cell.rstrip("° ") for cell in cells]
     values = parse_numbers(with_decimal_points(cells, locate, account), locate)
     if roles != ["value"] and np.iscomplexobj(values):
