@@ -13,7 +13,6 @@ from irs_dash.files.channels.reading import ChannelFileError, Channels, Reading,
 from irs_dash.model.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES
 
 UPLOAD_SECONDS = 60
-LOCAL_SECONDS = 300
 
 
 def load_channels(
@@ -76,7 +75,8 @@ def read_channels(data: bytes, name: str, options: Mapping[str, object]) -> Read
     _check_size(len(data), MAX_UNPACKED_BYTES, name)
     chosen = chosen_options(options)
     if needs_isolation(data):
-        return interpret_in_child(data, name, chosen, LOCAL_SECONDS, lambda: None)
+        seconds = UPLOAD_SECONDS * (1 + len(data) // (4 * MAX_UPLOAD_BYTES))
+        return interpret_in_child(data, name, chosen, seconds, lambda: None)
     return interpret(data, name, chosen)
 
 
