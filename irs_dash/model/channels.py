@@ -1,7 +1,8 @@
 """Estimated channels [h0, h1 … hN]: drawn from the geometry, or checked when a user brings them.
 
 The direct link h0 is Rayleigh. Element n's cascaded channel is β times the product of two Rician hops,
-whose line-of-sight phases are those of a half-wavelength array along the x axis.
+whose line-of-sight phases are those of a vertical half-wavelength array. A horizontal one midway along the
+link would be a plain mirror, which needs no phase shifts and so would flatter few-bit surfaces.
 """
 
 import math
@@ -37,7 +38,8 @@ def draw_channels(scenario: Scenario, draws: int = 1) -> Complexes:
     draws = DRAWS.check("draws", draws)
     if draws * (scenario.n + 1) * 16 > MAX_UNPACKED_BYTES:
         raise ValueError(
-            f"draws = {draws:,} at n = {scenario.n:,} is more than {MAX_UNPACKED_BYTES / 1e9:g} GB of channels: "
+            f"draws = {draws:,} at n = {scenario.n:,} is more than "
+            f"{MAX_UNPACKED_BYTES / 1e9:g} GB of channels: "
             "ask for fewer, or let sweep draw them in chunks."
         )
     return draw_range(scenario, 0, draws)
@@ -54,10 +56,7 @@ def draw_range(scenario: Scenario, start: int, stop: int) -> Complexes:
     channels[:, 0] = math.sqrt(direct_gain) * from_tx[:, 0]
     first = _hop(scenario, "tx", scenario.rician_tx_db, from_tx[:, 1:])
     second = _hop(scenario, "rx", scenario.rician_rx_db, to_rx[:, 1:])
-    # Written out because NumPy's complex product rounds differently for different memory layouts,
-    # and a draw must not depend on the size of its batch.
-    channels.real[:, 1:] = scenario.beta * (first.real * second.real - first.imag * second.imag)
-    channels.imag[:, 1:] = scenario.beta * (first.real * second.imag + first.imag * second.real)
+    channels[:, 1:] = _product(_product(first, second), scenario.beta * _steering(scenario))
     return channels
 
 
@@ -89,12 +88,27 @@ def _unit_gaussians(for_radius: Floats, for_angle: Floats) -> Complexes:
 
 
 def _hop(scenario: Scenario, node: str, rician_db: float, scattered: Complexes) -> Complexes:
-    end, surface = position(scenario, node), position(scenario, "irs")
-    distance = math.dist(end, surface)
-    gain = from_db(scenario.hop_gain_db) * distance**-scenario.hop_exponent
+    """A Rician hop relative to its line-of-sight phase, so that moving the surface redraws no fading."""
+    distance = math.dist(position(scenario, node), position(scenario, "irs"))
     rician = from_db(rician_db)
-    sight: Complexes = np.exp(1j * np.pi * (end[0] - surface[0]) / distance * np.arange(scenario.n))
-    return math.sqrt(gain * rician / (1 + rician)) * sight + math.sqrt(gain / (1 + rician)) * scattered
+    spread = math.sqrt(from_db(scenario.hop_gain_db) * distance**-scenario.hop_exponent / (1 + rician))
+    return spread * math.sqrt(rician) + spread * scattered
+
+
+def _steering(scenario: Scenario) -> Complexes:
+    """The line-of-sight phases of both hops together."""
+    surface, ends = position(scenario, "irs"), (position(scenario, "tx"), position(scenario, "rx"))
+    cosines = sum((end[2] - surface[2]) / math.dist(end, surface) for end in ends)
+    steering: Complexes = np.exp(1j * np.pi * cosines * np.arange(scenario.n))
+    return steering
+
+
+def _product(first: Complexes, second: Complexes) -> Complexes:
+    """NumPy's own product rounds by memory layout, but a draw must not depend on its batch."""
+    product = np.empty_like(first)
+    product.real = first.real * second.real - first.imag * second.imag
+    product.imag = first.real * second.imag + first.imag * second.real
+    return product
 
 
 def with_direct_loss(scenario: Scenario, channels: Complexes) -> Complexes:

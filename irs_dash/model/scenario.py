@@ -23,9 +23,15 @@ def _coordinate(default: float, node: str, axis: str) -> Any:
     slider = {"x": (-20, 120, 1), "y": (-40, 40, 1), "z": (0, 30, 0.5)}[axis]
     meaning = {"x": "along the link", "y": "across the link", "z": "above the ground"}[axis]
     return _field(
-        default, f"{node} {axis}", f"Position of the {node} {meaning}.",
-        unit="m", group="geometry", low=-1e6, high=1e6, slider=slider,
-    )  # fmt: skip
+        default,
+        f"{node} {axis}",
+        f"Position of the {node} {meaning}.",
+        unit="m",
+        group="geometry",
+        low=-1e6,
+        high=1e6,
+        slider=slider,
+    )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -141,7 +147,7 @@ class Scenario:
                     f"apart: they must be at least {_MIN_DISTANCE_M:g} m apart."
                 )
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, /, **changes: Any) -> Self:
         """A copy with some fields changed."""
         for name in changes:
             if name not in PARAMETERS:

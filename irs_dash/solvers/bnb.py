@@ -46,9 +46,12 @@ def bnb(table: GainTable, *, traced: bool = False) -> Designs:
     search = _Search(table, traced)
     draws = table.draws
     root = _Level(
-        np.arange(draws), np.zeros(draws), np.full(draws, table.p_max), np.full(draws, np.inf),
+        np.arange(draws),
+        np.zeros(draws),
+        np.full(draws, table.p_max),
+        np.full(draws, np.inf),
         np.full(draws, _UNKNOWN),
-    )  # fmt: skip
+    )
     pending = [root]
     while pending:
         level = pending.pop()

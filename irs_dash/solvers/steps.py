@@ -1,4 +1,4 @@
-"""The letter's two building blocks: the best power for given elements, the best elements for a given power."""
+"""The letter's two steps: the best power for given elements, and the best elements for a given power."""
 
 import numpy as np
 from scipy.special import lambertw
@@ -15,7 +15,7 @@ _BRANCH_SERIES = np.array([-221 / 8505, 769 / 17280, -43 / 540, 11 / 72, -1 / 3,
 def unconstrained_power(gain: Floats, overhead: Floats, eta: float) -> Floats:
     """The power that maximises EE with no floor and no limit (Proposition 2); zero where the gain is."""
     product = gain * overhead * eta
-    log_one_plus_snr: Floats = 1 + lambertw((np.maximum(product, _SERIES_BELOW) - 1) / np.e).real
+    log_one_plus_snr = 1 + np.asarray(lambertw((np.maximum(product, _SERIES_BELOW) - 1) / np.e)).real
     small = product < _SERIES_BELOW
     if small.any():
         log_one_plus_snr[small] = np.polyval(_BRANCH_SERIES, np.sqrt(2 * product[small]))

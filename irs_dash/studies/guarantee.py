@@ -120,8 +120,13 @@ def robustness_table(result: Robustness) -> Table:
         for name, side in (("Robust", result.robust), ("Trusting", result.trusting))
     ]
     header = (
-        "Design", f"Promised EE ({EE_UNIT})", "Power (mW)", "Elements on", "Promised SNR",
-        "Under the worst error", "Misses the floor",
-    )  # fmt: skip
+        "Design",
+        f"Promised EE ({EE_UNIT})",
+        "Power (mW)",
+        "Elements on",
+        "Promised SNR",
+        "Under the worst error",
+        "Misses the floor",
+    )
     cost = f"Robustness costs {100 * result.ee_cost:.2g} % of the EE that the trusting design promises."
     return Table(header, rows, (cost,) if result.robust.design.feasible else (result.robust.design.message,))

@@ -140,6 +140,14 @@ def sweep(
     return Sweep(scenario, parameter, swept, names, draws, own, notes, moments.mean(), moments.half_width())
 
 
+def check_parameter(parameter: str) -> str:
+    if parameter not in SWEEPABLE:
+        raise ValueError(
+            f"parameter = {quoted(parameter)} cannot be swept: use one of {', '.join(SWEEPABLE)}."
+        )
+    return parameter
+
+
 def _check_methods(methods: Iterable[str] | None) -> tuple[str, ...]:
     listed = SCHEMES if methods is None else [methods] if isinstance(methods, str) else methods
     names = tuple(dict.fromkeys(map(check_method, listed)))
@@ -155,10 +163,7 @@ def _check_values(
     methods: tuple[str, ...],
     given: Complexes | None,
 ) -> tuple[Scenario, ...]:
-    if parameter not in SWEEPABLE:
-        raise ValueError(
-            f"parameter = {quoted(parameter)} cannot be swept: use one of {', '.join(SWEEPABLE)}."
-        )
+    check_parameter(parameter)
     listed = list(islice(values, MAX_SWEEP_VALUES + 1)) if np.iterable(values) else []
     if not 1 <= len(listed) <= MAX_SWEEP_VALUES:
         raise ValueError(f"values = {quoted(values)} is not allowed: list 1 to {MAX_SWEEP_VALUES:,} values.")

@@ -26,7 +26,7 @@ def test_each_hop_is_rician(fading, steady):
 
 def test_line_of_sight_phases_are_those_of_a_half_wavelength_array():
     cascaded = irs.draw_channels(irs.Scenario(n=5, irs_x_m=10, rician_tx_db=100, rician_rx_db=100))[0, 1:]
-    cosines = -10 / np.sqrt(10**2 + 125) + 70 / np.sqrt(70**2 + 125)
+    cosines = -5 / np.sqrt(10**2 + 125) - 5 / np.sqrt(70**2 + 125)
     assert np.angle(cascaded[1:] / cascaded[:-1]) == pytest.approx([np.pi * cosines] * 4, abs=1e-3)
 
 

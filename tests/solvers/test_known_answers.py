@@ -66,9 +66,15 @@ def test_ao_falls_short_at_middling_chi():
 def test_bjornson_ozdogan_larsson(rate, closed_form, on, power_mw, ee):
     """The IRS-versus-relay set-up of IEEE Wireless Communications Letters 9(2), 2020."""
     scenario = irs.Scenario(
-        xi=0, noise_dbm=-94, eta=0.5, p_static_mw=200, p_on_mw=5, p_off_mw=0, p_max_dbm=30,
+        xi=0,
+        noise_dbm=-94,
+        eta=0.5,
+        p_static_mw=200,
+        p_on_mw=5,
+        p_off_mw=0,
+        p_max_dbm=30,
         snr_min_db=10 * np.log10(2**rate - 1),
-    )  # fmt: skip
+    )
     best = irs.solve(scenario, channel=[1.2616456e-5] + [4.3330331e-7] * 200)
     assert best.elements_on == on
     assert best.power_w * 1000 == pytest.approx(power_mw, abs=5e-4)
