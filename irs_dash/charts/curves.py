@@ -1,0 +1,170 @@
+"""Sweeps as curves with confidence bands."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from irs_dash.charts import theme
+from irs_dash.charts.theme import Chart, Json
+from irs_dash.files.results import stacked, sweep_columns
+from irs_dash.model.scenario import PARAMETERS
+from irs_dash.model.units import Floats
+from irs_dash.solvers.methods import METHODS
+from irs_dash.studies.chunks import QUANTITIES
+from irs_dash.studies.sweeps import Sweep
+
+# How each layer other than the current one is drawn: its legend entry, dash and opacity.
+_OVERLAYS = {
+    "perfect_csi": ("Perfect CSI", "dash", 0.9),
+    "pinned": ("Pinned", "solid", 0.28),
+    "no_floor": ("No IRS, floor waived", "dash", 1.0),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One sweep and its role: "current", or one of the overlays."""
+
+    role: str
+    curves: Sweep
+
+
+def curves_chart(
+    layers: Sequence[Layer],
+    quantity: str = "ee",
+    methods: Sequence[str] | None = None,
+    now: float | None = None,
+) -> Chart:
+    """Layers over the same values. `methods` keeps a legend entry for schemes that are still running."""
+    first = layers[0].curves
+    parameter, shown = PARAMETERS[first.parameter], QUANTITIES[quantity]
+    x, x_axis = _x_axis(first)
+    current = {
+        method: layer.curves for layer in layers if layer.role == "current" for method in layer.curves.methods
+    }
+    methods = methods or list(current)
+
+    traces = [_band(current[method], method, quantity, x) for method in methods if method in current]
+    for layer in layers:
+        if layer.role != "current":
+            drawn = [method for method in layer.curves.methods if not _coincides(method, methods, quantity)]
+            traces += [_overlay(layer, method, quantity, x) for method in drawn]
+    for method in methods:
+        mode = "markers" if _coincides(method, methods, quantity) else "lines+markers"
+        mode = "lines" if method == "exact" and "bnb" in methods else mode
+        traces.append(_curve(current.get(method), method, quantity, x, mode))
+    for role in dict.fromkeys(layer.role for layer in layers if layer.role in ("perfect_csi", "pinned")):
+        name, dash, opacity = _OVERLAYS[role]
+        line = {"color": theme.INK, "dash": dash, "width": 2}
+        traces.append(
+            theme.scatter(name, [np.nan], [np.nan], line=line, opacity=opacity, meta={"layer": role})
+        )
+
+    layout: Json = {
+        "xaxis": x_axis,
+        "yaxis": theme.axis(shown.label + (f" ({shown.unit})" if shown.unit else "")),
+        "uirevision": f"{first.parameter} {quantity}",
+    }
+    shares = {method: curves.mean(method, "infeasible") for method, curves in current.items()}
+    if quantity != "infeasible" and any(share.any() for share in shares.values()):
+        traces += [_share(method, x, shares[method]) for method in methods if method in shares]
+        layout["yaxis"]["domain"] = [0.29, 1]
+        layout["yaxis2"] = theme.axis("Infeasible", domain=[0, 0.21], range=[-12, 112], tickvals=[0, 100])
+        layout["yaxis2"] |= {"ticktext": ["0", "100%"], "fixedrange": True}
+        x_axis["anchor"] = "y2"
+    if quantity == "gap" and "ao" in methods:
+        # The baselines lose tens of percent, which would flatten AO's one or two.
+        highest = np.nanmax(np.append(current["ao"].mean("ao", "gap"), 0)) if "ao" in current else 0
+        top = max(2.2, 1.3 * float(highest))
+        layout["yaxis"]["range"] = [-0.05 * top, top]
+    if now is not None and (now > 0 or x_axis.get("type") != "log"):
+        label_x = np.log10(now) if x_axis.get("type") == "log" else now
+        layout["shapes"] = [theme.upright(now, theme.MUTED, "dot")]
+        layout["annotations"] = [theme.note("now", float(label_x), 1, yref="paper", yanchor="bottom")]
+    x_axis["title"]["text"] = theme.parameter_title(parameter)
+
+    columns = stacked([{"curve": layer.role, **sweep_columns(layer.curves)} for layer in layers])
+    return Chart(theme.figure(traces, **layout), columns)
+
+
+def position_of(curves: Sweep, value: float | None) -> float | None:
+    """Where a value lies on the sweep's axis. Unset, as in continuous phases, comes after the last."""
+    if value is None and None in curves.values:
+        return float(max((known for known in curves.values if known is not None), default=0)) + 1
+    return value
+
+
+def _x_axis(curves: Sweep) -> tuple[Floats, Json]:
+    parameter = PARAMETERS[curves.parameter]
+    x = np.array([position_of(curves, value) for value in curves.values], dtype=float)
+    if None in curves.values:
+        unset = "∞" if curves.parameter == "phase_bits" else parameter.unset
+        labels = [unset if value is None else f"{value:g}" for value in curves.values]
+        return x, theme.axis("", tickvals=x.tolist(), ticktext=labels)
+    if parameter.logarithmic and x.min() > 0 and x.max() >= 100 * x.min():
+        return x, theme.axis("", type="log", dtick=1)
+    return x, theme.axis("")
+
+
+def _band(curves: Sweep, method: str, quantity: str, x: Floats) -> Json:
+    mean, half_width = curves.mean(method, quantity), curves.ci(method, quantity)
+    known = ~np.isnan(half_width)
+    x, low, high = x[known], (mean - half_width)[known], (mean + half_width)[known]
+    return theme.scatter(
+        METHODS[method].label,
+        np.append(x, x[::-1]),
+        np.append(high, low[::-1]),
+        "none",
+        fill="toself",
+        fillcolor=theme.translucent(theme.COLOURS[method], 0.14),
+        showlegend=False,
+        hoverinfo="skip",
+    )
+
+
+def _coincides(method: str, methods: Sequence[str], quantity: str) -> bool:
+    """B&B's curve lies on the exact one, so that is a line and B&B only its markers."""
+    return method == "bnb" and "exact" in methods and quantity not in ("iterations", "q_max")
+
+
+def _curve(curves: Sweep | None, method: str, quantity: str, x: Floats, mode: str) -> Json:
+    y = np.full(len(x), np.nan) if curves is None else curves.mean(method, quantity)
+    return theme.scatter(
+        METHODS[method].label,
+        x,
+        y,
+        mode,
+        line={"color": theme.COLOURS[method], "width": 2.8 if method == "exact" else 1.8},
+        marker=theme.marker(method),
+        hovertemplate="%{y:.4g} at %{x}",
+        meta={"help": METHODS[method].meaning},
+    )
+
+
+def _overlay(layer: Layer, method: str, quantity: str, x: Floats) -> Json:
+    name, dash, opacity = _OVERLAYS[layer.role]
+    stands_alone = layer.role == "no_floor"
+    return theme.scatter(
+        name if stands_alone else METHODS[method].label,
+        x,
+        layer.curves.mean(method, quantity),
+        line={"color": theme.COLOURS[method], "dash": dash, "width": 3 if layer.role == "pinned" else 1.6},
+        opacity=opacity,
+        showlegend=stands_alone,
+        legendrank=2000,
+        hovertemplate=f"{name}: %{{y:.4g}}",
+        meta={"layer": layer.role},
+    )
+
+
+def _share(method: str, x: Floats, share: Floats) -> Json:
+    return theme.scatter(
+        METHODS[method].label,
+        x,
+        100 * share,
+        yaxis="y2",
+        showlegend=False,
+        line={"color": theme.COLOURS[method], "width": 1.8},
+        hovertemplate="%{y:.3g} % infeasible",
+    )

@@ -1,0 +1,100 @@
+"""The SNR that sampled errors leave, against the guarantee and the floor."""
+
+import numpy as np
+
+from irs_dash.charts import theme
+from irs_dash.charts.theme import Chart, Json
+from irs_dash.files.results import stacked
+from irs_dash.model.units import Floats, format_db, to_db
+from irs_dash.studies.guarantee import Exposure, Robustness
+
+_BINS = 140
+# A line further off than this many times the samples' spread would squeeze them into a spike.
+_FURTHEST_LINE = 15
+
+
+def exposure_chart(result: Robustness) -> Chart:
+    sides = {"robust": result.robust, "trusting": result.trusting}
+    columns = stacked(
+        [
+            {
+                "design": name,
+                "sample": np.arange(1, len(side.sampled_snr) + 1),
+                "snr_db": _decibels(side.sampled_snr),
+                "worst_snr_db": to_db(side.worst_snr),
+                "floor_db": to_db(side.design.snr_min),
+            }
+            for name, side in sides.items()
+        ]
+    )
+    design = result.robust.design
+    lines = {"SNR floor": design.snr_min, "Guarantee": design.snr}
+    sampled = np.asarray(columns["snr_db"])
+    edges = _edges(sampled[np.isfinite(sampled)], [*lines.values(), result.trusting.worst_snr])
+
+    traces = [
+        *_side("Robust design", result.robust, edges, theme.BLUE),
+        *_side("Trusting design", result.trusting, edges, theme.ORANGE),
+    ]
+    layout: Json = {
+        "xaxis": theme.axis("Received SNR (dB)", range=[edges[0], edges[-1]]),
+        "yaxis": theme.axis("Share of sampled errors (%)", rangemode="tozero"),
+        "barmode": "overlay",
+        "shapes": [],
+        "annotations": [],
+    }
+    caption = f"{len(result.robust.sampled_snr):,} errors, uniform in the ball of radius ξ = {design.xi:.3g}."
+    if design.snr_min and to_db(design.snr_min) >= edges[0]:
+        below = {"x0": edges[0], "fillcolor": theme.translucent(theme.RED, 0.08), "line": {"width": 0}}
+        layout["shapes"].append(
+            theme.upright(to_db(design.snr_min), theme.RED, "solid") | {"type": "rect", **below}
+        )
+    for (name, snr), colour, dash, side in zip(
+        lines.items(), (theme.RED, theme.BLUE), ("solid", "dash"), ("right", "left"), strict=True
+    ):
+        if edges[0] <= to_db(snr) <= edges[-1]:
+            layout["shapes"].append(theme.upright(to_db(snr), colour, dash))
+            place = {"yref": "paper", "yanchor": "bottom", "xanchor": side, "font": {"color": colour}}
+            layout["annotations"].append(theme.note(f" <b>{name}</b> ", to_db(snr), 1, **place))
+        elif snr:
+            caption += f" {name}: {format_db(snr)}, off the chart."
+    return Chart(theme.figure(traces, **layout), columns, caption)
+
+
+def _decibels(snr: Floats) -> Floats:
+    with np.errstate(divide="ignore"):
+        return 10 * np.log10(snr)
+
+
+def _edges(sampled_db: Floats, marks: list[float]) -> Floats:
+    low, high = (sampled_db.min(), sampled_db.max()) if len(sampled_db) else (0.0, 0.0)
+    spread = max(high - low, 0.02)
+    near = [mark for mark in map(to_db, marks) if low - _FURTHEST_LINE * spread < mark < high + spread]
+    low, high = min([low, *near]), max([high, *near])
+    margin = 0.1 * max(high - low, spread)
+    return np.linspace(low - margin, high + margin, _BINS + 1)
+
+
+def _side(name: str, side: Exposure, edges: Floats, colour: str) -> list[Json]:
+    counts, _ = np.histogram(_decibels(side.sampled_snr), edges)
+    bars = {
+        "type": "bar",
+        "name": name,
+        "legendgroup": name,
+        "x": theme.listed((edges[:-1] + edges[1:]) / 2),
+        "y": theme.listed(100 * counts / len(side.sampled_snr)),
+        "width": edges[1] - edges[0],
+        "marker": {"color": colour, "opacity": 0.75},
+        "hovertemplate": "%{y:.2g} % near %{x:.3f} dB",
+    }
+    cross = {"symbol": "diamond", "size": 16, "color": colour, "line": {"color": theme.INK, "width": 1}}
+    worst = theme.scatter(
+        f"{name}, worst error",
+        [to_db(side.worst_snr)],
+        [0],
+        "markers",
+        marker=cross,
+        cliponaxis=False,
+        hovertemplate="%{x:.3f} dB",
+    )
+    return [bars, worst]

@@ -1,0 +1,169 @@
+"""EE over power and count of active elements, with every scheme's answer and the paths of AO."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from irs_dash.charts import theme
+from irs_dash.charts.theme import Chart, Json
+from irs_dash.files.results import EE_COLUMN
+from irs_dash.model.table import GainTable, efficiency, meets_floor
+from irs_dash.model.units import EE_UNIT, Floats, Integers
+from irs_dash.solvers.methods import METHODS
+from irs_dash.solvers.solution import Solution
+from irs_dash.solvers.traces import AoTrace
+
+_POWER_STEPS = 140
+_MAX_ROWS = 128
+# Pale throughout, so that the schemes' own colours stay legible on top.
+_COLOUR_SCALE = [[0, "#7fb0d6"], [0.45, "#b4d8e3"], [0.8, "#e6f2d8"], [1, "#fff6ae"]]
+_LOOPS = {1: ("AO loop 1: power first", "solid"), 2: ("AO loop 2: elements first", "dot")}
+
+
+def landscape_chart(table: GainTable, solutions: Mapping[str, Solution]) -> Chart:
+    """`solutions` holds the six schemes on the table's one draw."""
+    powers, counts = _window(table)
+    ee = efficiency(powers, table.gain[0, counts, None], table.overhead[counts, None], table.scenario.eta)
+    feasible = meets_floor(powers, table.floor_power[0, counts, None])
+    ee[~feasible] = np.nan
+
+    traces = [_heat(powers, counts, ee)]
+    boundary = table.floor_power[0]
+    if table.snr_floor[0] > 0:
+        line = {"color": theme.MUTED, "width": 2.5}
+        x = np.minimum(boundary, 10 * table.p_max) * 1000
+        traces.append(theme.scatter("SNR floor", x, np.arange(len(x)), line=line, hoverinfo="skip"))
+    path = solutions["ao"].trace
+    assert isinstance(path, AoTrace)
+    traces += [_path(path, loop) for loop in _LOOPS if len(path)]
+    traces += [_answer(solution) for solution in reversed(list(solutions.values())) if solution.feasible]
+
+    width, height = (powers[-1] - powers[0]) * 1000, max(1, counts[-1] - counts[0])
+    layout: Json = {
+        "xaxis": theme.axis(
+            "Transmit power <i>p</i> (mW)",
+            showgrid=False,
+            range=[powers[0] * 1000, powers[-1] * 1000 + 0.025 * width],
+        ),
+        "yaxis": theme.axis(
+            "Elements on <i>M</i>",
+            showgrid=False,
+            range=[counts[0] - 0.5, counts[-1] + max(0.5, 0.04 * height)],
+        ),
+        "plot_bgcolor": "#eceef2",
+        "annotations": _labels(solutions, all_feasible=bool(feasible.all())),
+    }
+    columns = {
+        "power_w": np.tile(powers, len(counts)),
+        "elements_on": np.repeat(counts, len(powers)),
+        "feasible": feasible.ravel(),
+        EE_COLUMN: ee.ravel(),
+    }
+    return Chart(theme.figure(traces, **layout), columns, _verdict(solutions))
+
+
+def _window(table: GainTable) -> tuple[Floats, Integers]:
+    """The feasible region with a margin. A high floor leaves only a corner of the whole plane."""
+    n, floors = table.scenario.n, table.floor_power[0]
+    usable = np.flatnonzero(meets_floor(table.p_max, floors))
+    least_power, fewest = (floors[usable].min(), usable[0]) if len(usable) else (0, 0)
+    left = max(0, least_power - max(0.15 * (table.p_max - least_power), 0.02 * table.p_max))
+    bottom = max(0, fewest - max(2, (n - fewest) // 7))
+    counts = np.unique(np.linspace(bottom, n, _MAX_ROWS).round().astype(np.intp))
+    return np.linspace(left, table.p_max, _POWER_STEPS), counts
+
+
+def _heat(powers: Floats, counts: Integers, ee: Floats) -> Json:
+    known = ee[~np.isnan(ee)]
+    # The schemes differ by a few percent, so the colours are spent on the upper part of the range.
+    scale = {"zmin": float(np.quantile(known, 0.15)), "zmax": float(known.max())} if len(known) > 1 else {}
+    return {
+        "type": "heatmap",
+        "x": theme.listed(powers * 1000),
+        "y": theme.listed(counts),
+        "z": theme.listed(ee),
+        "colorscale": _COLOUR_SCALE,
+        "colorbar": {
+            "title": {"text": f"EE ({EE_UNIT})", "side": "right"},
+            "thickness": 14,
+            "outlinewidth": 0,
+        },
+        "showscale": bool(scale),
+        "hoverongaps": False,
+        "hovertemplate": "EE %{z:.4g} at %{x:.4g} mW, %{y} on<extra>Click to start AO here</extra>",
+        **scale,
+    }
+
+
+def _path(path: AoTrace, loop: int) -> Json:
+    name, dash = _LOOPS[loop]
+    x, y = path.power_w[path.loop == loop] * 1000, path.elements_on[path.loop == loop]
+    moved = np.append(True, (np.diff(x) != 0) | (np.diff(y) != 0))
+    arrows = {"symbol": "arrow", "angleref": "previous", "size": 14, "standoff": 7}
+    line = {"color": theme.RED, "width": 2.6, "dash": dash}
+    return theme.scatter(
+        name, x[moved], y[moved], "lines+markers", line=line, marker=arrows, hoverinfo="skip"
+    )
+
+
+def _answer(solution: Solution) -> Json:
+    return theme.scatter(
+        METHODS[solution.method].label,
+        [solution.power_w * 1000],
+        [solution.elements_on],
+        "markers",
+        marker=theme.marker(solution.method, 2.1 if solution.method == "bnb" else 1.6),
+        hovertemplate=f"EE {solution.ee:.5g}",
+    )
+
+
+def _gap(solutions: Mapping[str, Solution]) -> float:
+    best = solutions["exact"].ee
+    return 100 * (1 - solutions["ao"].ee / best) if best else 0
+
+
+def _stalls(solutions: Mapping[str, Solution]) -> bool:
+    return _gap(solutions) >= 0.005
+
+
+def _labels(solutions: Mapping[str, Solution], all_feasible: bool) -> list[Json]:
+    corner = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+    labels = (
+        []
+        if all_feasible
+        else [theme.note("<b>Infeasible</b><br>SNR below the floor", 0.02, 0.03, align="left", **corner)]
+    )
+    callouts = {"exact": "Optimum"} | (
+        {"ao": f"AO stops {_gap(solutions):.2g} % short"} if _stalls(solutions) else {}
+    )
+    for method, text in callouts.items():
+        solution = solutions[method]
+        if solution.feasible:
+            is_lower = method == "exact" and solution.elements_on <= solutions["ao"].elements_on
+            arrow = {
+                "showarrow": True,
+                "ax": -70,
+                "ay": 46 if is_lower else 18,
+                "arrowhead": 0,
+                "standoff": 12,
+            }
+            colour = theme.COLOURS[method]
+            style = {"font": {"color": colour}, "arrowcolor": colour, "bgcolor": "rgba(255,255,255,0.85)"}
+            labels.append(
+                theme.note(f"<b>{text}</b>", solution.power_w * 1000, solution.elements_on, **arrow, **style)
+            )
+    return labels
+
+
+def _verdict(solutions: Mapping[str, Solution]) -> str:
+    ao = solutions["ao"]
+    if not ao.feasible:
+        return "No point meets the SNR floor."
+    if not _stalls(solutions):
+        return f"AO reaches the optimum in {ao.iterations} iterations."
+    if np.isclose(ao.snr, ao.snr_min, rtol=1e-9, atol=0):
+        return (
+            "AO is stuck on the SNR floor: less power or fewer elements would break it, and more of either "
+            "lowers EE. The optimum lies along the floor, a diagonal move that AO cannot make."
+        )
+    return "AO stops where neither power nor elements alone gain more than ε. The optimum needs both to move."

@@ -1,0 +1,131 @@
+"""One look for every chart, and the shape that they all have.
+
+Figures are plain dictionaries, because building `plotly.graph_objects` is too slow for a slider.
+Colours are Okabe and Ito's, which stay distinct for colour-blind readers.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from irs_dash.files.results import Columns
+from irs_dash.model.parameter import Parameter
+from irs_dash.model.units import EE_UNIT
+
+Json = dict[str, Any]
+
+INK, MUTED, FAINT = "#1b2430", "#5b6675", "#c3c9d2"
+BLUE, SKY, GREEN, ORANGE, RED, PURPLE = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#b9599a"
+EE_TITLE = f"Worst-case EE ({EE_UNIT})"
+
+COLOURS = {
+    "exact": INK,
+    "bnb": BLUE,
+    "ao": RED,
+    "oreo": GREEN,
+    "opa": PURPLE,
+    "mparea": ORANGE,
+    "exhaustive": SKY,
+    "no_irs": MUTED,
+}
+_MARKERS = {
+    "exact": ("star", 13),
+    "bnb": ("circle-open", 13),
+    "ao": ("triangle-up", 9),
+    "oreo": ("square", 8),
+    "opa": ("diamond", 9),
+    "mparea": ("x", 9),
+    "exhaustive": ("cross", 9),
+    "no_irs": ("circle", 7),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A Plotly figure, the numbers behind it as a tidy table, and plain text to show beneath it."""
+
+    figure: Json
+    columns: Columns
+    caption: str = ""
+
+
+def marker(method: str, scale: float = 1) -> Json:
+    symbol, size = _MARKERS[method]
+    outline = {"color": "white", "width": 2.2 if symbol.endswith("open") else 0.5}
+    return {"symbol": symbol, "size": size * scale, "color": COLOURS[method], "line": outline}
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def listed(values: ArrayLike) -> list[Any]:
+    """Numbers for JSON, with None, which Plotly leaves as a gap, for any that are not finite."""
+    array = np.asarray(values, dtype=float)
+    finite = np.isfinite(array)
+    numbers: list[Any] = (array if finite.all() else np.where(finite, array, np.array(None))).tolist()
+    return numbers
+
+
+def scatter(name: str, x: ArrayLike, y: ArrayLike, mode: str = "lines", **style: Any) -> Json:
+    return {
+        "type": "scatter",
+        "name": name,
+        "legendgroup": name,
+        "x": listed(x),
+        "y": listed(y),
+        "mode": mode,
+        **style,
+    }
+
+
+def axis(title: str, **settings: Any) -> Json:
+    return {
+        "title": {"text": title, "standoff": 6},
+        "gridcolor": "#e9ecf1",
+        "linecolor": FAINT,
+        "showline": True,
+        "zeroline": False,
+        "ticks": "outside",
+        "ticklen": 3,
+        "tickcolor": FAINT,
+        "exponentformat": "power",
+        "minexponent": 5,
+        **settings,
+    }
+
+
+def symbol_markup(symbol: str) -> str:
+    """ "p_max" as italics with a subscript. Plotly and HTML read the same tags, and LaTeX fails in Voilà."""
+    letter, _, subscript = symbol.partition("_")
+    return f"<i>{letter}</i>" * bool(letter) + f"<sub>{subscript}</sub>" * bool(subscript)
+
+
+def parameter_title(parameter: Parameter) -> str:
+    unit = f"({parameter.unit})" if parameter.unit else ""
+    return " ".join(filter(None, [parameter.label, symbol_markup(parameter.symbol), unit]))
+
+
+def note(text: str, x: float, y: float, **settings: Any) -> Json:
+    return {"text": text, "x": x, "y": y, "showarrow": False, "font": {"color": MUTED}, **settings}
+
+
+def upright(x: float, colour: str, dash: str) -> Json:
+    """A vertical line over the whole height."""
+    line = {"color": colour, "width": 1.8, "dash": dash}
+    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}
+
+
+def figure(traces: list[Json], **layout: Any) -> Json:
+    base = {
+        "font": {"family": "system-ui, Segoe UI, Helvetica, Arial, sans-serif", "size": 13, "color": INK},
+        "margin": {"l": 64, "r": 14, "t": 20, "b": 44},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "legend": {"orientation": "h", "x": 0, "y": 1.06, "yanchor": "bottom", "traceorder": "normal"},
+        "hovermode": "closest",
+    }
+    return {"data": traces, "layout": base | layout}
