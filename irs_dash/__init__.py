@@ -1,5 +1,14 @@
-"""Which transmit power and which active IRS elements give the best guaranteed energy efficiency?"""
+"""Which transmit power and which active IRS elements give the best guaranteed energy efficiency?
 
+The names in `__all__` are the public interface; docs/interface.md describes them.
+"""
+
+from typing import TYPE_CHECKING
+
+from irs_dash.charts.plotting import plot
+from irs_dash.files.channels import load_channels
+from irs_dash.files.results import save
+from irs_dash.files.scenarios import load_scenario
 from irs_dash.model.channels import draw_channels
 from irs_dash.model.scenario import Scenario
 from irs_dash.solvers.solution import Solution, solve
@@ -7,14 +16,32 @@ from irs_dash.studies.guarantee import Robustness, robustness
 from irs_dash.studies.sweeps import Sweep, sweep
 from irs_dash.version import __version__
 
+if TYPE_CHECKING:
+    from irs_dash.app.dashboard import Dashboard
+else:
+
+    def __getattr__(name: str) -> object:
+        # Scripts and cluster workers should not pay for importing the widgets.
+        if name != "Dashboard":
+            raise AttributeError(f"module 'irs_dash' has no attribute {name!r}")
+        from irs_dash.app.dashboard import Dashboard
+
+        return Dashboard
+
+
 __all__ = [
+    "Dashboard",
     "Robustness",
     "Scenario",
     "Solution",
     "Sweep",
     "__version__",
     "draw_channels",
+    "load_channels",
+    "load_scenario",
+    "plot",
     "robustness",
+    "save",
     "solve",
     "sweep",
 ]

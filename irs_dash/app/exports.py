@@ -1,0 +1,101 @@
+"""What a visitor can take away: chart files, the configuration, the scenario, Python lines and a report."""
+
+import json
+from collections.abc import Iterable
+from contextlib import suppress
+from html import escape
+from string import Template
+
+from irs_dash.app.refresh import Shown, contents
+from irs_dash.app.settings import CONTROLS, Settings
+from irs_dash.app.views.catalogue import ANALYSIS_VIEWS, VIEWS
+from irs_dash.app.workbench import Problem, Workbench
+from irs_dash.files.images import stamp_png, stamp_svg
+from irs_dash.files.results import csv_file, provenance, solutions_file
+from irs_dash.files.scenarios import document, spelled, to_link
+from irs_dash.model.scenario import PARAMETERS
+from irs_dash.model.tabular import Table
+from irs_dash.resources import asset, plotly_js
+from irs_dash.version import __version__
+
+
+def link(settings: Settings) -> str:
+    return to_link(settings.scenario, settings.changed_options | settings.source)
+
+
+def scenario_file(settings: Settings) -> bytes:
+    return document(settings.scenario, view=settings.changed_options, source=settings.source)
+
+
+def chart_file(shown: Shown, suffix: str, image: bytes) -> bytes:
+    """A chart's numbers, or the image that the browser drew of it, marked with the settings behind it."""
+    assert shown.content.chart is not None
+    origin = provenance(shown.settings.scenario, shown.settings.changed_options | shown.settings.source)
+    if suffix == "csv":
+        return csv_file(shown.content.chart.columns, origin)
+    return {"png": stamp_png, "svg": stamp_svg}[suffix](image, origin)
+
+
+def configuration_file(settings: Settings, suffix: str) -> bytes:
+    source = {**settings.source, "draw": settings.options["draw"]} if settings.own else {}
+    return solutions_file([Problem(settings).solution("exact")], f".{suffix}", source)
+
+
+def python_lines(settings: Settings, views: Iterable[str]) -> str:
+    """A script that prints the numbers of these views."""
+    lines = ["import irs_dash as irs", "", f"scenario = irs.{settings.scenario!r}"]
+    own = settings.own
+    if own is None:
+        lines.append("channel = None  # drawn from the seed")
+    else:
+        options = "".join(f", {name}={value!r}" for name, value in own.options.items())
+        loaded = f"irs.load_channels({own.file_name!r}{options})" if own.file_name else "dashboard.channels"
+        lines += [
+            f"channels = {loaded}",
+            f"channel = channels[{settings.options['draw'] - 1}, :{settings.scenario.n + 1}]",
+        ]
+    blocks = []
+    for name in views:
+        # A view that cannot be drawn already says why on screen, and has no numbers to reproduce.
+        with suppress(ValueError):
+            blocks.append("\n".join(VIEWS[name].python(settings)))
+    return "\n\n".join(filter(None, ["\n".join(lines), *dict.fromkeys(blocks)])) + "\n"
+
+
+def report(settings: Settings, bench: Workbench) -> bytes:
+    """Every view in one HTML file that needs no network."""
+    sections, figures = [], []
+    for name in ("answer", *ANALYSIS_VIEWS):
+        *_, content = contents(name, bench, settings)
+        body = f'<div class="{name}">{content.html}</div>'
+        if name == "answer":
+            body = (
+                body * bool(content.extras.get("feasible"))
+                + f"<p>{escape(content.extras.get('remark', ''))}</p>"
+            )
+        if content.chart is not None:
+            figures.append(content.chart.figure)
+            # These two tell a visitor where to click, which does nothing in a report.
+            caption = "" if name in ("tree", "landscape") else escape(content.chart.caption)
+            body = body * (name != "tree" or settings.options["node"] is not None)
+            body += f'<div class="chart"></div><p class="caption">{caption}</p>'
+        sections.append(f"<section><h2>{escape(VIEWS[name].title)}</h2>{body}</section>")
+
+    values = settings.values
+    rows = [
+        (
+            f"{CONTROLS[name].label} ({name})",
+            f"{spelled(values[name]) or CONTROLS[name].unset} {CONTROLS[name].unit}",
+        )
+        for name in (*PARAMETERS, "draws")
+    ]
+    page = Template(asset("report.html")).substitute(
+        version=__version__,
+        sections="".join(sections),
+        scenario=Table(("Setting", "Value"), [*rows, *settings.source.items()]).html(),
+        python=escape(python_lines(settings, ("answer", *ANALYSIS_VIEWS))),
+        link=escape(link(settings)),
+        figures=json.dumps(figures).replace("<", "\\u003c"),
+        plotly=plotly_js().decode(),
+    )
+    return page.encode()

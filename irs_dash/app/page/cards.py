@@ -1,0 +1,68 @@
+"""HTML for the card around each view."""
+
+from html import escape
+
+from irs_dash.app.page.controls import button, control
+from irs_dash.app.views.catalogue import VIEWS
+
+_PIN = button("Pin", "Keep the present curves as a faint reference while the sliders move", action="pin")
+_SPEEDS = {
+    "0": "whole run in 5 s",
+    "1": "1 a second",
+    "5": "5 a second",
+    "25": "25 a second",
+    "1000": "1,000 a second",
+}
+_PLAYER = (
+    '<div class="irs-player">'
+    + button("Pause", "Play or pause the search", player="toggle")
+    + button("Back", "One iteration back", player="back")
+    + button("Step", "One iteration on", player="step")
+    + '<input type="range" min="0" max="1" step="1" aria-label="Iteration" data-player="scrub">'
+    + '<select aria-label="Speed" title="Iterations a second" data-player="speed">'
+    + "".join(f'<option value="{rate}">{text}</option>' for rate, text in _SPEEDS.items())
+    + '</select><output data-player="status" aria-live="off"></output></div>'
+)
+_OWN_TOOLS = {
+    "evolution": _PLAYER,
+    "landscape": control("start_mw")
+    + control("start_on")
+    + button("Usual start", "Start AO from full power again", clears="start_mw start_on"),
+    "tree": control("node"),
+    "elements": control("scheme"),
+    "robustness": control("scheme"),
+    "sweep": "".join(map(control, ("axis", "axis_from", "axis_to", "quantity"))),
+}
+
+
+def cards(names: tuple[str, ...]) -> str:
+    """These views in a grid, beneath the options that several of them share."""
+    shared = control("perfect_csi") + control("gap") if {"ee_vs_n", "ee_vs_chi"} & set(names) else ""
+    shared += _PIN * any(VIEWS[name].uses_pin for name in names)
+    toolbar = f'<div class="irs-toolbar irs-shared">{shared}</div>' * bool(shared)
+    return f'{toolbar}<div class="irs-grid">{"".join(map(_card, names))}</div>'
+
+
+def _card(name: str) -> str:
+    view = VIEWS[name]
+    title = escape(view.title)
+    heading, body = f"<h2>{title}</h2>", '<div class="irs-text" data-part="html"></div>'
+    if view.is_chart:
+        files = "".join(
+            button(
+                suffix.upper(), f"Download “{view.title}” as {suffix.upper()}", download=name, suffix=suffix
+            )
+            for suffix in ("svg", "png", "csv")
+        )
+        unzoom = button("Reset zoom", "Show the whole chart again", part="unzoom")
+        tools = f'<div class="irs-toolbar">{_OWN_TOOLS[name]}</div>' if name in _OWN_TOOLS else ""
+        heading += f'{tools}<div class="irs-files">{unzoom}{files}</div>'
+        body += (
+            '<div class="irs-legend" data-part="legend"></div>'
+            f'<div class="irs-plot" data-part="plot" role="figure" aria-label="{title}"></div>'
+            '<p class="irs-caption" data-part="caption"></p>'
+        )
+    return (
+        f'<section class="irs-card" data-view="{name}"><header>{heading}</header><div '
+        f'class="irs-content">{body}</div></section>'
+    )

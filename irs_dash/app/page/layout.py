@@ -1,0 +1,86 @@
+"""The whole page: header, sidebar, answer line and tabs."""
+
+from html import escape
+
+from irs_dash.app.page.cards import cards
+from irs_dash.app.page.controls import button, control
+from irs_dash.app.page.data import data_html
+from irs_dash.app.page.learn import learn_html
+from irs_dash.app.settings import CONTROLS, TABS
+from irs_dash.app.views.catalogue import TAB_VIEWS
+
+_FOLDED_GROUPS = {
+    "hardware": "Real hardware and errors",
+    "geometry": "Geometry",
+    "propagation": "Propagation",
+    "simulation": "Draws, tolerance and seed",
+}
+
+_HEADER = f"""
+<header class="irs-header">
+  <h1>irs-dash</h1>
+  <p>Which power, and which elements, give the best guaranteed energy efficiency (EE)?</p>
+  {control("preset")}
+  {button("Copy link", "Copy a link that restores these settings", copies="link")}
+  {button("Copy as Python", "Copy lines that reproduce the numbers on screen", copies="python")}
+  {control("presenting")}
+</header>"""
+
+_MESSAGES = f"""
+<div class="irs-messages">
+  <p class="irs-problem" role="alert" data-state="lost" hidden></p>
+  <p class="irs-problem" role="alert" data-state="problem" hidden></p>
+  <p class="irs-problem" role="alert" hidden>
+    <span data-state="notice"></span>{button("Dismiss", "Hide this message", action="dismiss")}</p>
+  <p class="irs-warning" role="status" data-state="remark" hidden></p>
+  <p class="irs-hint" hidden><span data-state="look_at"></span></p>
+</div>
+<div class="irs-answer" data-view="answer">
+  <span class="irs-badge">Last good result</span>
+  <div class="irs-content" data-part="html" aria-live="polite"></div>
+</div>"""
+
+_PROGRESS = '<progress max="1" value="0" aria-label="Background work" data-state="progress"></progress>'
+
+
+def page_html(views: tuple[str, ...] | None, controls: tuple[str, ...] | None) -> str:
+    """The full dashboard, or with `views` a figure without header or tabs."""
+    main = _tabs() if views is None else f'{_PROGRESS}<div class="irs-figure">{cards(views)}</div>'
+    body = f'<div class="irs-body">{_sidebar(controls)}<div class="irs-main">{_MESSAGES}{main}</div></div>'
+    return _HEADER * (views is None) + body
+
+
+def _sidebar(controls: tuple[str, ...] | None) -> str:
+    def group(name: str) -> str:
+        return "".join(control(key) for key, parameter in CONTROLS.items() if parameter.group == name)
+
+    buttons = button("New channel", "Solve another channel", action="new_channel")
+    buttons += button("Reset", "Go back to the starting values", action="reset")
+    own = f'<div class="irs-own" hidden><p>Channels: <b data-state="source"></b></p>{control("draw")}</div>'
+    if controls is None:
+        first = f'{group("link")}<div class="irs-detail">{group("power")}</div>'
+        folds = "".join(
+            f'<details class="irs-detail" data-fold="{name}">'
+            f"<summary>{title}</summary>{group(name)}</details>"
+            for name, title in _FOLDED_GROUPS.items()
+        )
+    else:
+        first, folds = "".join(map(control, controls)), ""
+    return (
+        f'<aside class="irs-sidebar" aria-label="Settings">{own}{first}<div '
+        f'class="irs-buttons">{buttons}</div>{folds}</aside>'
+    )
+
+
+def _tabs() -> str:
+    special = {"data": data_html, "learn": learn_html}
+    tabs = "".join(
+        f'<button type="button" role="tab" data-tab="{name}">{escape(title)}</button>'
+        for name, title in TABS.items()
+    )
+    panels = "".join(
+        f'<div role="tabpanel" aria-label="{escape(title)}" data-panel="{name}" hidden>'
+        f"{special[name]() if name in special else cards(TAB_VIEWS[name])}</div>"
+        for name, title in TABS.items()
+    )
+    return f'<div class="irs-tabs" role="tablist">{tabs}</div>{_PROGRESS}{panels}'

@@ -1,0 +1,63 @@
+"""Settings that each make one point. The tests check every claim here against the solvers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Preset:
+    title: str
+    look_at: str
+    values: Mapping[str, object]
+
+
+PRESETS = {
+    "letter_n": Preset(
+        "The letter, Fig. 1: EE against N",
+        "Left chart: uncertainty lowers every curve (dashed is perfect CSI). OPA beats OREO up to N = 30, "
+        "and OREO wins from N = 40.",
+        {"perfect_csi": True},
+    ),
+    "letter_bnb": Preset(
+        "The letter, Fig. 2: B&B evolution",
+        "Bottom chart: Q starts at 1 and ends at 0, and the best EE never falls. This channel takes "
+        "159 iterations with Q at most 33, as the letter's example does.",
+        {"seed": 98},
+    ),
+    "letter_chi": Preset(
+        "The letter, Fig. 3: EE against χ",
+        "Right chart: a higher SNR demand never raises the optimum. AO parts from it between χ = 0.5 and "
+        "0.8; tick “Gap to optimum” to see by how much.",
+        {"chi": 0.6},
+    ),
+    "ao_stalls": Preset(
+        "AO stalls on the SNR floor",
+        "Both AO loops run into the SNR floor and stop there, more than 2 % short. The optimum lies further "
+        "along the floor. Click near it to restart AO.",
+        {"chi": 0.6, "tab": "landscape"},
+    ),
+    "costly_elements": Preset(
+        "Costly elements",
+        "At 120 mW each, only the 9 strongest elements earn their keep. "
+        "OPA and MPAREA keep all on and consume almost four times as much.",
+        {"p_on_mw": 120, "chi": 0.1, "tab": "surface"},
+    ),
+    "poor_csi": Preset(
+        "Perfect against poor CSI",
+        "An error of about twice a typical element's channel costs the optimum a quarter of its EE "
+        "at N = 50. Dashed is perfect CSI.",
+        {"xi": 5e-7, "chi": 0.2, "perfect_csi": True},
+    ),
+    "one_bit": Preset(
+        "A 1-bit surface",
+        "Left chart: one bit keeps 79 % of the EE of continuous phases, two bits keep 94 %, "
+        "and three keep 98 %.",
+        {"phase_bits": 1, "chi": 0.1, "tab": "design"},
+    ),
+    "blocked": Preset(
+        "A blocked direct path",
+        "Without the surface there is no link at all. With it, EE falls as the error radius grows, until no "
+        "design can guarantee the 0 dB floor.",
+        {"direct_blocked": True, "xi": 1e-7, "snr_min_db": 0, "phase_bits": 2, "tab": "design"},
+    ),
+}

@@ -1,0 +1,110 @@
+"""What the controls hold, and every way of changing it. It knows nothing of threads or pages."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from irs_dash.app.presets import PRESETS
+from irs_dash.app.settings import CONTROLS, DEFAULTS, OwnChannels, Settings, settle
+from irs_dash.files.channels import OPTIONS as READ_OPTIONS
+from irs_dash.files.scenarios import read_document, read_link
+from irs_dash.model.parameter import quoted
+from irs_dash.model.scenario import Scenario
+
+_SOURCE_KEYS = ("channels", *READ_OPTIONS)
+
+
+class State:
+    """`values` is what the controls show. While it has a `problem`, `settings` stays the last good one."""
+
+    def __init__(self, values: Mapping[str, object], own: OwnChannels | None) -> None:
+        self.settings: Settings = settle(DEFAULTS | dict(values), own, None)
+        self.values: dict[str, Any] = self.settings.values
+        self.problem = ""
+        self.notice = ""
+        # The file that an opened link or scenario was made with, and how it was read.
+        self.awaited_source: dict[str, str] = {}
+        self._initial = dict(self.values)
+
+    def edit(self, changes: Mapping[str, object]) -> None:
+        """A visitor's edits stay in the controls even when they are wrong, so that they can be mended."""
+        changes = {name: value for name, value in changes.items() if name in CONTROLS}
+        if changes.get("preset") in PRESETS:
+            self._apply_preset(str(changes["preset"]))
+            return
+        if "axis" in changes:
+            changes = {"axis_from": None, "axis_to": None, **changes}
+        self.values |= changes
+        try:
+            self.replace(self.values, self.settings.own, self.settings.pinned)
+        except ValueError as error:
+            self.problem = str(error)
+
+    def replace(self, values: Mapping[str, object], own: OwnChannels | None, pinned: Scenario | None) -> None:
+        """All or nothing: a ValueError leaves everything as it was."""
+        self.settings = settle(values, own, pinned)
+        self.values, self.problem = self.settings.values, ""
+
+    def use_channels(self, own: OwnChannels | None) -> None:
+        """Own channels set N, unless an opened link was waiting for this very file."""
+        values = self.settings.values
+        is_awaited = own is not None and own.file_name == self.awaited_source.get("channels")
+        if own is not None and not (
+            is_awaited and values["n"] <= own.elements and values["draw"] <= len(own.array)
+        ):
+            values |= {"n": own.elements, "draw": 1}
+        self.replace(values | {"preset": "none"}, own, None)
+        self.awaited_source, self.notice = {}, ""
+
+    def new_channel(self) -> None:
+        own, values = self.settings.own, self.settings.values
+        if own is None:
+            self.edit({"seed": (values["seed"] + 1) % 2**53})
+        else:
+            self.edit({"draw": values["draw"] % len(own.array) + 1})
+
+    def toggle_pin(self) -> None:
+        now = self.settings
+        self.settings = settle(now.values, now.own, None if now.pinned else now.scenario)
+
+    def reset(self) -> None:
+        """Back to where this dashboard began, on the same tab and the same channels."""
+        own = self.settings.own
+        kept = self._valid("tab", "presenting") | ({"n": own.elements} if own else {})
+        self.replace(self._initial | kept, own, None)
+
+    def open_link(self, link: str) -> None:
+        try:
+            values = read_link(link)
+            self._open(values, {key: values.pop(key) for key in _SOURCE_KEYS if key in values})
+        except ValueError as error:
+            raise ValueError(f"This link was not opened. {error}") from None
+
+    def open_scenario(self, data: bytes, name: str) -> None:
+        try:
+            saved = read_document(data, name)
+            source = {
+                key: str(value) for key, value in saved.get("source", {}).items() if key in _SOURCE_KEYS
+            }
+            self._open(saved["scenario"] | saved.get("view", {}), source)
+        except ValueError as error:
+            raise ValueError(f"The scenario was not opened. {error}") from None
+
+    def _open(self, values: Mapping[str, object], source: dict[str, str]) -> None:
+        has_the_file = source == self.settings.source
+        self.replace(DEFAULTS | dict(values), self.settings.own if has_the_file else None, None)
+        self.awaited_source = {} if has_the_file else source
+        if self.awaited_source:
+            self.notice = (
+                "These settings were made with the channels "
+                f"{quoted(source.get('channels', ''))}, which they do "
+                "not hold. Simulated channels are shown until you upload that file in the Data tab."
+            )
+
+    def _apply_preset(self, name: str) -> None:
+        self.replace(
+            DEFAULTS | dict(PRESETS[name].values) | self._valid("presenting") | {"preset": name}, None, None
+        )
+
+    def _valid(self, *names: str) -> dict[str, Any]:
+        """These controls' values, even while another control holds a wrong one."""
+        return {name: CONTROLS[name].parse(name, self.values[name]) for name in names}

@@ -1,0 +1,1 @@
+"""What each card of the dashboard computes and shows."""

@@ -1,0 +1,59 @@
+"""Background work where only the newest request counts."""
+
+import logging
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+
+from irs_dash.model.cancellation import Cancelled, cancel_when
+
+logger = logging.getLogger("irs_dash")
+
+
+class Worker:
+    """Runs one job at a time. A newer job cancels the running one, and the thread ends when idle."""
+
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._newest: Callable[[], None] | None = None
+        self._is_running = False
+
+    def submit(self, job: Callable[[], None]) -> None:
+        with self._changed:
+            self._newest = job
+            if not self._is_running:
+                self._is_running = True
+                threading.Thread(target=self._run, name="irs-dash", daemon=True).start()
+
+    def cancel(self) -> None:
+        with self._changed:
+            self._newest = None
+
+    def wait(self, timeout: float | None = None) -> bool:
+        with self._changed:
+            return self._changed.wait_for(lambda: not self._is_running, timeout)
+
+    def _run(self) -> None:
+        job: Callable[[], None] | None = None
+        while True:
+            with self._changed:
+                if self._newest is None or self._newest is job:
+                    self._newest, self._is_running = None, False
+                    self._changed.notify_all()
+                    return
+                job = self._newest
+            try:
+                with suppress(Cancelled), cancel_when(lambda: self._newest is not job):  # noqa: B023
+                    job()
+            except Exception:
+                logger.exception("Background work failed.")
+
+
+def explain(error: Exception) -> str:
+    """A sentence for the page. Anything but bad input is a fault of ours, so it is also logged."""
+    if isinstance(error, ValueError):
+        return str(error)
+    logger.error("The dashboard met an unexpected error.", exc_info=error)
+    return (
+        f"irs-dash could not compute this ({type(error).__name__}). Try other settings, and please report it."
+    )

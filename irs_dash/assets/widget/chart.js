@@ -1,0 +1,142 @@
+// One Plotly chart. It keeps the visitor's zoom and legend choices across redraws.
+
+const PLOT_CONFIG = {
+  displaylogo: false,
+  doubleClick: false,
+  showTips: false,
+  modeBarButtons: [["zoomIn2d", "zoomOut2d", "autoScale2d"]],
+};
+const STACK_BELOW_PX = 560;
+const FRAME_BUDGET_MS = 40;
+
+// Draws only the newest figure of each visible chart, and lets the page paint in between.
+class Painter {
+  constructor(plotlyReady) {
+    this.waiting = new Set();
+    plotlyReady.then((Plotly) => {
+      this.Plotly = Plotly;
+      this.request();
+    });
+  }
+
+  request(chart) {
+    if (chart) this.waiting.add(chart);
+    if (this.Plotly && this.waiting.size) this.frame ??= requestAnimationFrame(() => this.paint());
+  }
+
+  paint() {
+    const started = performance.now();
+    this.frame = null;
+    try {
+      for (const chart of this.waiting) {
+        this.waiting.delete(chart);
+        chart.draw(this.Plotly);
+        if (performance.now() - started > FRAME_BUDGET_MS) break;
+      }
+    } finally {
+      this.request();
+    }
+  }
+}
+
+class Chart {
+  constructor(card, painter, { playedUpTo, onClick }) {
+    Object.assign(this, { card, painter, playedUpTo, onClick, zoom: {} });
+    this.plot = card.querySelector("[data-part=plot]");
+    this.legend = new Legend(card.querySelector("[data-part=legend]"), () => this.redraw());
+    this.unzoom = card.querySelector("[data-part=unzoom]");
+    this.unzoom.hidden = true;
+    this.unzoom.onclick = () => this.resetZoom();
+    // This also draws a chart whose tab has just been opened.
+    this.observer = new ResizeObserver(() => {
+      if (this.size !== `${this.plot.clientWidth}×${this.plot.clientHeight}`) this.redraw();
+    });
+    this.observer.observe(this.plot);
+  }
+
+  show(view) {
+    if (view.figure?.layout.uirevision !== this.view?.figure?.layout.uirevision) this.zoom = {};
+    this.view = view;
+    this.plot.hidden = !view.figure;
+    this.legend.show(view.figure?.data ?? []);
+    this.card.querySelector("[data-part=caption]").textContent = view.caption ?? "";
+    this.redraw();
+  }
+
+  redraw() {
+    if (this.view?.figure) this.painter.request(this);
+  }
+
+  resetZoom() {
+    this.zoom = {};
+    this.redraw();
+  }
+
+  // The figure as the visitor has arranged it. Plotly writes into the layout that it is given.
+  arranged(upTo) {
+    const layout = structuredClone(this.view.figure.layout);
+    delete layout.uirevision;
+    for (const [axis, choice] of Object.entries(this.zoom)) {
+      if (layout[axis]) Object.assign(layout[axis], structuredClone(choice));
+    }
+    const data = this.view.figure.data.filter((trace) => !this.legend.hides(trace));
+    return { data: data.map((trace) => (trace.meta?.grows ? grownTo(trace, upTo) : { ...trace })), layout };
+  }
+
+  draw(Plotly) {
+    const { clientWidth: width, clientHeight: height } = this.plot;
+    this.size = `${width}×${height}`;
+    if (!width || !this.view.figure) return;
+    const { data, layout } = this.arranged(this.playedUpTo(this.view.search));
+    const scale = parseFloat(getComputedStyle(this.plot).fontSize) / layout.font.size;
+    layout.font.size *= scale;
+    for (const side of "lrtb") layout.margin[side] *= scale;
+    if (layout.meta?.stacks && width < STACK_BELOW_PX) stackPanels(layout);
+    // On a touch screen, dragging over a chart should scroll the page.
+    if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
+    Plotly.react(this.plot, data, { ...layout, width, height, showlegend: false }, PLOT_CONFIG);
+    this.unzoom.hidden = !Object.keys(this.zoom).length;
+    if (this.isListening) return;
+    this.isListening = true;
+    this.plot.on("plotly_relayout", (changes) => this.rememberZoom(changes));
+    this.plot.on("plotly_doubleclick", () => this.resetZoom());
+    this.plot.on("plotly_click", ({ points }) => this.onClick(points[0]));
+  }
+
+  rememberZoom(changes) {
+    for (const key of Object.keys(changes)) {
+      const [, axis, property] = key.match(/^([xy]axis\d*)\.(range|autorange)/) ?? [];
+      if (property === "range") this.zoom[axis] = { range: [...this.plot.layout[axis].range], autorange: false };
+      else if (property && changes[key]) this.zoom[axis] = { autorange: true };
+    }
+    this.unzoom.hidden = !Object.keys(this.zoom).length;
+  }
+
+  // The whole chart with Plotly's own legend, at a size that suits a paper.
+  async image(format) {
+    const options = { format, width: 800, height: 500, scale: format === "png" ? 3 : 1, imageDataOnly: true };
+    const figure = this.arranged(Infinity);
+    figure.layout.font.size = 16;
+    figure.layout.margin = { l: 84, r: 20, t: 40, b: 60 };
+    const text = await this.painter.Plotly.toImage(figure, options);
+    return format === "png" ? Uint8Array.from(atob(text), (c) => c.charCodeAt(0)) : new TextEncoder().encode(text);
+  }
+
+  close() {
+    this.observer.disconnect();
+    this.painter.waiting.delete(this);
+    if (this.isListening) this.painter.Plotly.purge(this.plot);
+  }
+}
+
+function grownTo(trace, iteration) {
+  const beyond = trace.customdata.findIndex((value) => value > iteration);
+  return beyond < 0 ? { ...trace } : { ...trace, x: trace.x.slice(0, beyond), y: trace.y.slice(0, beyond) };
+}
+
+function stackPanels(layout) {
+  layout.xaxis.domain = layout.xaxis2.domain = [0, 1];
+  layout.xaxis.title.text = "";
+  layout.yaxis.domain = [0.56, 1];
+  layout.yaxis2.domain = [0, 0.45];
+}

@@ -1,0 +1,27 @@
+"""Where the files that ship with the package are."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+
+ASSETS = _PACKAGE / "assets"
+# A wheel carries the notebooks inside the package; a checkout keeps them beside it.
+NOTEBOOKS = _PACKAGE / "notebooks" if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent / "notebooks"
+
+LESSONS = {
+    "1-diminishing-returns": "Why more elements and more power stop paying",
+    "2-price-of-uncertainty": "The price of uncertainty",
+    "3-alternating-optimisation": "How AO works, and when it fails",
+    "4-branch-and-bound": "How B&B proves optimality, and the exact shortcut",
+}
+
+
+def asset(name: str) -> str:
+    return (ASSETS / name).read_text(encoding="utf-8")
+
+
+def plotly_js() -> bytes:
+    """Plotly's own copy, so that no page fetches anything from outside."""
+    from plotly.offline import get_plotlyjs
+
+    return str(get_plotlyjs()).encode()

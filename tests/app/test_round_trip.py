@@ -1,0 +1,141 @@
+"""Channels in, and results, links and scenarios out."""
+
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import irs_dash as irs
+from irs_dash.app.views.catalogue import ANALYSIS_VIEWS, VIEWS
+from tests.app.visitor import Visitor
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+CHANNELS = irs.draw_channels(irs.Scenario(n=16, seed=5), 30)
+HOSTILE_NAME = "=1+1,<img src=x onerror=alert(1)>'\".npy"
+
+
+def npy(array):
+    file = io.BytesIO()
+    np.save(file, array)
+    return file.getvalue()
+
+
+def test_every_view_works_on_an_upload():
+    visitor = (
+        Visitor(views=(*ANALYSIS_VIEWS, "every_draw")).upload("mine.npy", npy(CHANNELS)).edit(draw=7, n=12)
+    )
+    assert not any("irs-problem" in view["html"] for view in visitor.views.values())
+    assert (
+        f">{irs.solve(irs.Scenario(), channel=CHANNELS[6, :13]).ee:#.4g}<" in visitor.views["answer"]["html"]
+    )
+    assert "20 of your 30 channels, using their first N elements" in visitor.views["ee_vs_n"]["caption"]
+    curve = visitor.curve("ee_vs_n", "Exact")
+    assert curve["y"] == list(
+        irs.sweep(irs.Scenario(), "n", curve["x"], channels=CHANNELS[:20]).mean("exact")
+    )
+    assert "only 16 elements" in visitor.edit(n=17).state["problem"]
+
+
+def test_an_ambiguous_file_offers_pickers_and_the_loaded_channel_stays():
+    visitor = Visitor(tab="data").upload("first.npy", npy(CHANNELS))
+    visitor.upload("cube.npy", npy(CHANNELS.T.reshape(17, 5, 6)))
+    assert "Not loaded" in visitor.state["reading"]
+    assert 'data-read-option="element_axis"' in visitor.state["reading"]
+    assert visitor.state["source"] == "first.npy"
+    visitor.send("read_option", name="element_axis", value="0")
+    assert (visitor.state["source"], visitor.state["own"]) == ("cube.npy", {"n": 16, "draw": 30})
+
+
+def test_too_many_elements_and_too_many_bytes_are_refused():
+    visitor = Visitor(tab="data").upload("wide.npy", npy(np.full(2000, 1e-7)))
+    assert "takes up to 1,024" in visitor.state["reading"]
+    visitor.send("file", b"", kind="channels", name="big.mat", offset=0, size=60_000_000)
+    assert "60.0 MB, over the upload limit of 50 MB" in visitor.state["notice"]
+    assert visitor.state["own"] is None
+
+
+def test_a_preset_does_not_lose_the_upload():
+    visitor = Visitor(views=["geometry"]).upload("mine.npy", npy(CHANNELS)).edit(preset="one_bit")
+    assert visitor.state["own"] is None
+    assert visitor.send("switch_channels").state["source"] == "mine.npy"
+
+
+def test_a_link_asks_for_its_file_and_then_restores_everything():
+    first = (
+        Visitor(tab="data").upload("mine.npy", npy(CHANNELS)).send("read_option", name="direct", value="last")
+    )
+    second = Visitor(first.edit(n=9, draw=4).state["link"])
+    assert "made with the channels 'mine.npy'" in second.state["notice"]
+    assert second.upload("mine.npy", npy(CHANNELS)).views["answer"] == first.views["answer"]
+
+
+@pytest.mark.parametrize("upload", [False, True])
+def test_the_python_lines_reproduce_the_curves(upload, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    visitor = Visitor(chi=0.55, phase_bits=3, draws=6)
+    if upload:
+        Path("it's.npy").write_bytes(npy(CHANNELS))
+        visitor.upload("it's.npy", npy(CHANNELS)).edit(n=10, draw=3)
+    printed = []
+    exec(visitor.state["python"], {"print": printed.append})
+    assert f">{printed[0].ee:#.4g}<" in visitor.views["answer"]["html"]
+    for view, means in zip(("ee_vs_n", "ee_vs_chi"), printed[1:3], strict=True):
+        assert list(means["bnb"]) == visitor.curve(view, "B&B")["y"]
+
+
+def test_every_chart_downloads_as_a_tidy_csv_that_names_its_origin():
+    visitor = Visitor(views=ANALYSIS_VIEWS, n=12, seed=3)
+    for name in (name for name in ANALYSIS_VIEWS if VIEWS[name].is_chart):
+        data = visitor.download(name, "csv")
+        assert data.startswith(f"# irs-dash {irs.__version__} v=1&n=12&".encode())
+        assert len(pd.read_csv(io.BytesIO(data), comment="#")) >= 3
+    table = pd.read_csv(io.BytesIO(visitor.download("ee_vs_n", "csv")), comment="#")
+    assert list(table[table.scheme == "ao"].ee_bit_per_j_per_hz) == pytest.approx(
+        visitor.curve("ee_vs_n", "AO")["y"]
+    )
+
+
+def test_file_names_stay_text():
+    visitor = Visitor(draws=2).upload(HOSTILE_NAME, npy(CHANNELS))
+    assert "<img" not in visitor.state["reading"]
+    assert b"<img src=x" not in visitor.download("report", "html")
+    for name in ("ee_vs_n", "configuration"):
+        assert b"," not in visitor.download(name, "csv").splitlines()[0]
+    assert HOSTILE_NAME.replace("'", "\\'") in Visitor(visitor.state["link"]).state["notice"]
+
+
+@pytest.mark.parametrize(
+    ("link", "cause"),
+    [
+        ("v=1&n=20&colour=red", "'colour' is not a known setting"),
+        ("v=1&tau=7&chi=9", "chi = 9"),
+        ("v=2&n=20", "format version 2"),
+        ("n=20&n=30", "given twice"),
+        ("n=20&" + "x" * 9000, "longer than the limit"),
+    ],
+    ids=lambda text: text[:24],
+)
+def test_a_bad_link_is_reported_and_changes_nothing(link, cause):
+    state = Visitor(link, ["geometry"]).state
+    assert cause in state["notice"]
+    assert state["values"]["n"] == 50
+
+
+def test_version_1_links_and_scenarios_open_whole():
+    """These fixtures are what users have stored: never regenerate them."""
+    saved = (FIXTURES / "scenario-v1.json").read_bytes()
+    content = json.loads(saved)
+    link = (FIXTURES / "link-v1.txt").read_text().strip().partition("#")[2]
+    for visitor in (
+        Visitor(link, ["geometry"]),
+        Visitor(views=["geometry"]).upload("a.json", saved, "scenario"),
+    ):
+        assert visitor.state["notice"] == ""
+        assert visitor.state["values"].items() >= (content["scenario"] | content["view"]).items()
+    scenario = irs.load_scenario(FIXTURES / "scenario-v1.json")
+    assert vars(scenario).items() >= content["scenario"].items()
+    # The seed must keep giving the same channel, or a stored link would show other numbers.
+    assert irs.solve(scenario).ee == pytest.approx(9.12463067533, rel=1e-9)

@@ -1,0 +1,109 @@
+import numpy as np
+import pytest
+from plotly.graph_objects import Figure
+
+import irs_dash as irs
+from irs_dash.app.settings import CONTROLS
+from irs_dash.app.views.catalogue import ANALYSIS_VIEWS, VIEWS
+from irs_dash.charts.search import explain_node
+from tests.app.visitor import Visitor
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {},
+        {"n": 1, "draws": 1},
+        {"n": 1024, "draws": 2},
+        {"tau": 1, "chi": 1, "gap": True, "perfect_csi": True},
+        {"tau": 0, "chi": 0, "node": 3},
+        {"snr_min_db": 60, "node": 1, "start_on": 3, "gap": True},
+        {"xi": 1e-3},
+        {"beta": 0, "direct_blocked": True},
+        {"phase_bits": 1, "direct_blocked": True, "xi": 3e-7, "snr_min_db": 5, "scheme": "opa"},
+        {"noise_dbm": -20, "quantity": "power_w", "axis": "tolerance"},
+    ],
+    ids=str,
+)
+def test_every_view_draws_a_valid_figure(values):
+    visitor = Visitor(views=ANALYSIS_VIEWS, **values).send("pin").edit(eta=0.5)
+    for name in ("answer", *ANALYSIS_VIEWS):
+        view = visitor.views[name]
+        assert "irs-problem" not in view["html"], name
+        assert not view["partial"]
+        if VIEWS[name].is_chart:
+            assert Figure(view["figure"]).data
+
+
+@pytest.mark.parametrize("axis", dict(CONTROLS["axis"].choices))
+def test_every_parameter_can_be_swept(axis):
+    visitor = Visitor(tab="sweep", n=8, draws=3, axis=axis, quantity="elements_on")
+    curve = visitor.curve("sweep", "Exact")
+    expected = irs.sweep(irs.Scenario(n=8), axis, curve["x"], draws=3, methods=["exact"])
+    assert len(curve["x"]) >= 8
+    assert np.array(curve["y"], float) == pytest.approx(expected.mean("exact", "elements_on"), nan_ok=True)
+
+
+def test_a_sweep_range_past_a_limit_is_refused_in_its_card():
+    view = Visitor(tab="sweep").edit(axis="n").edit(axis_to="5000").views["sweep"]
+    assert "from 1 to 1,024" in view["html"]
+    assert "figure" not in view
+
+
+def test_the_overview_shows_the_librarys_numbers():
+    visitor, scenario = Visitor(chi=0.6), irs.Scenario(chi=0.6)
+    curves = irs.sweep(scenario, "n", range(10, 90, 10), draws=20)
+    for method, label in zip(curves.methods, ["Exact", "B&B", "AO", "OREO", "OPA", "MPAREA"], strict=True):
+        assert visitor.curve("ee_vs_n", label)["y"] == list(curves.mean(method))
+    assert visitor.curve("evolution", "Queue length Q")["y"] == [1, *irs.solve(scenario, "bnb").trace.q]
+    assert f">{irs.solve(scenario).ee:#.4g}<" in visitor.views["answer"]["html"]
+
+
+def test_pinned_and_perfect_curves_are_those_of_their_own_scenarios():
+    visitor = Visitor().send("pin").edit(tau=1, eta=0.4, perfect_csi=True)
+    traces = visitor.views["ee_vs_n"]["figure"]["data"]
+    exact = {
+        trace["meta"].get("layer"): trace["y"]
+        for trace in traces
+        if trace["name"] == "Exact" and "meta" in trace
+    }
+    for layer, fields in {"pinned": {}, "perfect_csi": {"tau": 0, "eta": 0.4}}.items():
+        assert exact[layer] == list(
+            irs.sweep(irs.Scenario(**fields), "n", range(10, 90, 10), draws=20).mean("exact")
+        )
+    assert "Pinned: τ = 0.7, η = 0.8." in visitor.views["ee_vs_n"]["caption"]
+
+
+def test_infeasible_draws_get_a_strip_of_their_own():
+    traces = Visitor(snr_min_db=12).views["ee_vs_n"]["figure"]["data"]
+    (strip,) = (trace for trace in traces if trace["name"] == "Exact" and trace.get("yaxis") == "y2")
+    assert (strip["y"][0], strip["y"][-1]) == (100, 0)
+
+
+def test_the_landscape_peaks_at_the_optimum():
+    heat, best = Visitor(tab="landscape").views["landscape"]["figure"]["data"][0], irs.solve(irs.Scenario())
+    assert best.ee * 0.999 < np.nanmax(np.array(heat["z"], float)) <= best.ee
+
+
+def test_ao_restarts_only_from_a_feasible_point():
+    visitor = Visitor(tab="landscape", chi=0.6).edit(start_mw=450, start_on=40)
+    path = visitor.curve("landscape", "AO loop 1: power first")
+    assert (path["x"][0], path["y"][0]) == (450, 40)
+    assert "which is infeasible" in visitor.edit(start_mw=10).views["landscape"]["caption"]
+
+
+def test_each_node_is_explained_by_its_fate():
+    search = irs.solve(irs.Scenario(), "bnb")
+    words = {
+        "branched": "Split: it might",
+        "pruned": "Dropped: nothing in it",
+        "infeasible": "Dropped: even at",
+    }
+    assert set(search.trace.fate) == set(words)
+    for index, fate in enumerate(search.trace.fate):
+        assert words[fate] in explain_node(search, index + 1)
+
+
+def test_the_watts_add_up_to_what_ee_divides_by():
+    bars, best = Visitor(tab="surface").views["consumption"]["figure"]["data"], irs.solve(irs.Scenario())
+    assert sum(bar["x"][0] for bar in bars) / 1000 == pytest.approx(np.log2(1 + best.snr) / best.ee)
