@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint bench screenshots browser
+
+run: $(VENV)/.run
+	$(BIN)/irs-dash $(ARGS)
+
+test: $(VENV)/.dev browser
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.bench browser
+	$(BIN)/python -m benchmarks $(ARGS)
+
+screenshots: $(VENV)/.dev browser
+	$(BIN)/python -m benchmarks.screenshots
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@ $(VENV)/.run
+
+# Debian's Chromium where apt has one, and Playwright's own download anywhere else.
+browser: | $(VENV)/.dev
+	@if command -v "$${CHROMIUM:-chromium}" || command -v chromium-browser || command -v google-chrome; then :; \
+	elif grep -qs '^ID=debian' /etc/os-release; then \
+		as_root=$$([ "$$(id -u)" = 0 ] || echo sudo); \
+		$$as_root apt-get update -qq && $$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium fonts-dejavu-core; \
+	else $(BIN)/python -m playwright install --with-deps chromium; fi

@@ -1,0 +1,83 @@
+"""The flags that say what to solve, shared by every command."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from irs_dash.files.channels import OPTIONS, read_file
+from irs_dash.files.scenarios import load_document, spelled
+from irs_dash.model.scenario import PARAMETERS, Scenario
+from irs_dash.model.units import Complexes
+from irs_dash.solvers.methods import SCHEMES, check_method
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """`view` holds the scenario file's dashboard options, and `source` says where `channels` came from."""
+
+    scenario: Scenario
+    view: dict[str, Any]
+    channels: Complexes | None
+    source: dict[str, str]
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def note(text: str) -> None:
+    print(f"irs-dash: {text}", file=sys.stderr)
+
+
+def declare_inputs(parser: ArgumentParser) -> None:
+    fields = parser.add_argument_group("scenario")
+    fields.add_argument("--scenario", metavar="FILE", help="Start from a saved scenario; flags override it.")
+    for name, parameter in PARAMETERS.items():
+        default = spelled(getattr(Scenario(), name)) or parameter.unset
+        help = (
+            f"{parameter.help} Default: {default}{f' {parameter.unit}' * (not parameter.unset)}".rstrip()
+            + "."
+        )
+        bare: dict[str, Any] = {"nargs": "?", "const": "true"} if parameter.kind is bool else {}
+        fields.add_argument(flag(name), metavar="BOOL" if bare else "X", help=help, **bare)
+    reading = parser.add_argument_group("your own channels")
+    reading.add_argument("--channels", metavar="FILE", help="A .mat, .npy, .npz or text file. It sets N.")
+    for name, option in OPTIONS.items():
+        reading.add_argument(flag(name), metavar="X", help=option.help)
+
+
+def read_inputs(arguments: Namespace) -> Inputs:
+    given = {name: value for name, value in vars(arguments).items() if value is not None}
+    saved = load_document(arguments.scenario) if arguments.scenario else {"scenario": {}}
+    flagged = {
+        name: parameter.parse(name, given[name]) for name, parameter in PARAMETERS.items() if name in given
+    }
+    scenario = Scenario().replace(**saved["scenario"] | flagged)
+    options = {name: given[name].strip() for name in OPTIONS if name in given}
+
+    if arguments.channels is None:
+        if options:
+            raise ValueError(f"{flag(next(iter(options)))} says how to read a file: add --channels FILE.")
+        if "source" in saved:
+            note(
+                "warning: this scenario was saved with own channels. Without --channels, they are simulated."
+            )
+        return Inputs(scenario, saved.get("view", {}), None, {})
+
+    reading = read_file(arguments.channels, options)
+    for sentence in (*reading.description, *(f"warning: {warning}" for warning in reading.warnings)):
+        note(sentence)
+    source = {"channels": Path(arguments.channels).name, **options}
+    elements = reading.channels.shape[1] - 1
+    was_saved_with_it = saved.get("source", {}).get("channels") == source["channels"]
+    n = scenario.n if "n" in flagged or was_saved_with_it else elements
+    if n > elements:
+        raise ValueError(f"n = {n} is not allowed: the channels have only {elements} elements.")
+    return Inputs(scenario.replace(n=n), saved.get("view", {}), reading.channels, source)
+
+
+def read_methods(text: str) -> list[str]:
+    names = [name.strip() for name in text.split(",")]
+    return list(SCHEMES) if names == ["all"] else list(dict.fromkeys(map(check_method, names)))

@@ -1,0 +1,36 @@
+"""The flags that say where a result goes, shared by solve and sweep."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from irs_dash.files.atomic import write_atomically
+from irs_dash.files.results import check_suffix
+from irs_dash.model.tabular import Table
+
+
+def declare_outputs(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="Print JSON instead of a table.")
+    parser.add_argument("--out", metavar="FILE", help="Also write the result to a .csv, .json or .mat file.")
+
+
+def check_outputs(arguments: Namespace) -> None:
+    """Before the work starts, so that a slip of the keys does not cost a long run."""
+    if arguments.out is None:
+        return
+    check_suffix(arguments.out)
+    target = Path(arguments.out)
+    if not target.parent.is_dir() or target.is_dir():
+        raise ValueError(f"--out {target} is not a file name in an existing folder.")
+    if arguments.channels and target.exists() and target.resolve() == Path(arguments.channels).resolve():
+        raise ValueError(f"--out {target} would overwrite your channels: choose another name.")
+
+
+def deliver(arguments: Namespace, table: Table, encode: Callable[[str], bytes]) -> None:
+    """`encode` gives the result in the format of a suffix. Neither output is lost if the other fails."""
+    try:
+        if arguments.out is not None:
+            write_atomically(arguments.out, encode(check_suffix(arguments.out)))
+    finally:
+        sys.stdout.write(encode(".json").decode() if arguments.json else table.text() + "\n")

@@ -1,0 +1,47 @@
+"""Counts visitors, and reclaims the kernels of those who have left."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+# A page has this long to connect, which a whole class arriving at once can need.
+_ARRIVAL_S = 120
+# A page that said no goodbye has this long to come back, say after a gap in the Wi-Fi.
+_ABSENCE_S = 30
+
+
+class Seats:
+    """One seat per open page, since each has a kernel. `kernels` is Jupyter's kernel manager."""
+
+    def __init__(self, kernels: Any, capacity: int) -> None:
+        self.capacity = capacity
+        self._kernels = kernels
+        self._arriving = 0
+        self._deadlines: dict[str, float] = {}
+
+    @property
+    def is_full(self) -> bool:
+        return self._arriving + sum(kernel in self._kernels for kernel in self._deadlines) >= self.capacity
+
+    @contextmanager
+    def reserve(self) -> Iterator[list[str]]:
+        """Hold a seat while a page is rendered. The caller adds the page's kernel to the list."""
+        kernels: list[str] = []
+        self._arriving += 1
+        try:
+            yield kernels
+        finally:
+            self._arriving -= 1
+            self._deadlines |= dict.fromkeys(kernels, time.monotonic() + _ARRIVAL_S)
+
+    async def reclaim(self) -> None:
+        # Jupyter's own culling goes by idle time, so it could take a preheated kernel from a loading page.
+        for kernel, deadline in list(self._deadlines.items()):
+            if kernel not in self._kernels:
+                del self._deadlines[kernel]
+            elif self._kernels.kernel_model(kernel)["connections"]:
+                self._deadlines[kernel] = time.monotonic() + _ABSENCE_S
+            elif time.monotonic() > deadline:
+                del self._deadlines[kernel]
+                await self._kernels.shutdown_kernel(kernel, now=True)

@@ -1,0 +1,146 @@
+import json
+import os
+import pty
+import re
+import select
+import signal
+import socket
+import subprocess
+import sys
+import termios
+
+import numpy as np
+import psutil
+import pytest
+from distributed import LocalCluster
+
+import irs_dash as irs
+from irs_dash.cli.main import main
+from irs_dash.model.scenario import PARAMETERS
+from tests.browser.harness import wait_until
+
+COMMAND = [sys.executable, "-m", "irs_dash"]
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    def command(line):
+        status = main(line.split())
+        return status, *capsys.readouterr()
+
+    monkeypatch.chdir(tmp_path)
+    return command
+
+
+def test_solve_prints_a_table(run):
+    status, out, _ = run("solve --n 20 --noise-dbm -9e1 --method all")
+    assert status == 0
+    assert f"{irs.solve(irs.Scenario(n=20, noise_dbm=-90), 'opa').ee:#.5g}" in out.splitlines()[5]
+
+
+def test_flags_override_a_scenario_file(run):
+    irs.save(irs.Scenario(n=9, xi=1e-8, tau=0.2), "saved.json")
+    _, out, _ = run("solve --scenario saved.json --xi none --direct-blocked --json --out best.json")
+    expected = irs.Scenario(n=9, tau=0.2, direct_blocked=True)
+    assert json.loads(out)["solutions"][0]["ee"] == irs.solve(expected).ee
+    assert irs.load_scenario("best.json") == expected
+
+
+@pytest.mark.parametrize("command", ["solve", "sweep", ""])
+def test_help_has_a_flag_for_each_field(command, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([*command.split(), "--help"])
+    out = capsys.readouterr().out
+    assert all(f"--{name.replace('_', '-')} " in out for name in PARAMETERS)
+
+
+def test_own_channels(run):
+    channels = irs.draw_channels(irs.Scenario(n=6), 8)
+    np.save("mine.npy", np.roll(channels, -1, axis=1))
+    _, out, _ = run("solve --channels mine.npy --direct last --draw 3 --json")
+    assert json.loads(out)["solutions"][0]["ee"] == irs.solve(irs.Scenario(), channel=channels[2]).ee
+    _, out, _ = run("sweep n 2,6 --channels mine.npy --direct last --json")
+    expected = irs.sweep(irs.Scenario(), "n", [2, 6], channels=channels)
+    assert json.loads(out)["sweep"]["mean"]["ao"]["ee"] == list(expected.mean("ao"))
+
+
+@pytest.mark.parametrize(
+    ("words", "values"),
+    [
+        ("chi 0:0.3:0.1", [0, 0.1, 0.2, 0.3]),
+        ("noise-dbm -90:-80:10 -70", [-90, -80, -70]),
+        ("n 9:3:-3", [9, 6, 3]),
+    ],
+)
+def test_ranges_include_both_ends(run, words, values):
+    assert json.loads(run(f"sweep {words} --draws 2 --json")[1])["sweep"]["values"] == values
+
+
+@pytest.mark.parametrize(
+    ("line", "expected", "cause"),
+    [
+        ("solve --snr-min-db 60", 3, "is reachable"),
+        ("solve --tau 2", 2, "tau = 2"),
+        ("solve --method best", 2, "method = 'best'"),
+        ("solve --scenario missing.json", 2, "missing.json"),
+        ("solve --channels missing.mat", 2, "missing.mat"),
+        ("solve --direct last", 2, "add --channels"),
+        ("solve --out best.xls", 2, "must end in"),
+        ("sweep n 5 --out nowhere/a.csv", 2, "existing folder"),
+        ("sweep size 5", 2, "cannot be swept"),
+        ("sweep n 1:1e9:1", 2, "not a range"),
+        ("sweep n 1:5:0", 2, "not a range"),
+        ("sweep n 5 --workers 0", 2, "workers = 0"),
+        ("--n 5000", 2, "to 1,024"),
+        ("--port 70000", 2, "port = 70000"),
+    ],
+)
+def test_exit_codes_and_messages(run, line, expected, cause):
+    status, out, error = run(line)
+    assert status == expected
+    assert cause in out + error
+
+
+def test_a_taken_port_is_a_clear_error(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        status, _, error = run(f"--port {taken.getsockname()[1]}")
+    assert (status, "choose another --port" in error) == (1, True)
+
+
+def test_cores_and_a_dask_cluster_give_the_same_bytes():
+    def output(*flags):
+        return subprocess.check_output(
+            [*COMMAND, "sweep", "n", "10", "40", "--draws", "300", "--json", *flags]
+        )
+
+    alone = output()
+    assert output("--workers", "2") == alone
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        assert output("--scheduler", cluster.scheduler_address) == alone
+
+
+@pytest.mark.parametrize("workers", ["1", "2"])
+def test_ctrl_c_stops_a_long_sweep_and_keeps_the_old_file(tmp_path, workers):
+    (tmp_path / "curves.csv").write_text("old")
+    terminal, attached = pty.openpty()
+    termios.tcsetwinsize(attached, (24, 100))
+    arguments = ["sweep", "n", "50", "--draws", "1e7", "--out", "curves.csv", "--workers", workers]
+    process = subprocess.Popen([*COMMAND, *arguments], cwd=tmp_path, stderr=attached, start_new_session=True)
+    shown = bytearray()
+
+    def shows(pattern):
+        while select.select([terminal], [], [], 0)[0]:
+            shown.extend(os.read(terminal, 4096))
+        return re.search(pattern, shown)
+
+    try:
+        wait_until(lambda: shows(rb"0%\|.*/10.0M"))
+        children = psutil.Process(process.pid).children()
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.wait(20) == 130
+    finally:
+        process.kill()
+    assert shows(b"interrupted")
+    assert not shows(b"Traceback")
+    wait_until(lambda: not any(child.is_running() and child.status() != "zombie" for child in children), 20)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"curves.csv": "old"}
