@@ -1,0 +1,186 @@
+"""Every notebook runs, and each hidden answer agrees with the solvers."""
+
+import re
+
+import nbformat
+import numpy as np
+import pytest
+from nbclient import NotebookClient
+
+import irs_dash as irs
+from irs_dash.app.settings import CONTROLS
+from irs_dash.resources import LESSONS, NOTEBOOKS
+from tests.app.visitor import Visitor
+
+
+@pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("**/[!.]*.ipynb")), ids=lambda path: path.stem)
+def test_the_notebook_runs_and_shows_a_dashboard(path):
+    notebook = NotebookClient(nbformat.read(path, 4), timeout=120, store_widget_state=False).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    kinds = [kind for output in outputs for kind in output.get("data", {})]
+    assert not [output for output in outputs if output.output_type == "stream"]
+    assert kinds.count("application/vnd.jupyter.widget-view+json") == 1
+    assert kinds.count("application/vnd.plotly.v1+json") == (3 if path.stem == "tour" else 0)
+
+
+class Lesson:
+    """A lesson's own scenario and answers, read from its notebook."""
+
+    def __init__(self, number):
+        name = list(LESSONS)[number - 1]
+        self.goals, figure, self.tasks = (
+            cell.source for cell in nbformat.read(NOTEBOOKS / "lessons" / f"{name}.ipynb", 4).cells
+        )
+        self.scenario = eval(re.search(r"irs\.Scenario\(.*?\)", figure)[0])
+        self.controls = eval(re.search(r"controls=(\[.*?\])", figure)[1])
+        self._answers = re.findall(r"</summary>(.*?)</details>", self.tasks, re.DOTALL)
+
+    def says(self, task, *phrases):
+        for phrase in phrases:
+            assert phrase in self._answers[task - 1]
+
+    def solve(self, method="exact", **changes):
+        return irs.solve(self.scenario.replace(**changes), method)
+
+    def expose(self, **changes):
+        return irs.robustness(self.scenario.replace(**changes))
+
+
+@pytest.mark.parametrize("number", [1, 2, 3, 4])
+def test_each_task_names_a_control_that_the_lesson_has(number):
+    lesson = Lesson(number)
+    labels = {CONTROLS[name].label for name in lesson.controls} | {
+        "Reset",
+        "Iteration",
+        "Node",
+        "Start AO at",
+    }
+    assert "**Goals.**" in lesson.goals
+    for question in re.findall(r"\*\*\d\.\*\* (.*)", lesson.tasks):
+        named = set(re.findall(r"\*\*(.*?)\*\*", question))
+        assert named - {"Reset"}, question
+        assert named <= labels, question
+
+
+def milliwatts(solution, digits=1):
+    return f"{solution.power_w * 1000:.{digits}f}"
+
+
+def test_lesson_1():
+    lesson, sizes = Lesson(1), range(10, 90, 10)
+    small, large = lesson.solve(), lesson.solve(n=200)
+    lesson.says(
+        1,
+        f"Only {large.elements_on - small.elements_on} more: {large.elements_on} instead of "
+        f"{small.elements_on}",
+        f"from {small.ee:.3f} to {large.ee:.3f}",
+    )
+    all_on = irs.sweep(lesson.scenario, "n", range(25, 225, 25), methods=["mparea"]).mean("mparea")
+    lesson.says(1, f"falls beyond N = {25 * (1 + all_on.argmax())}")
+
+    (steady,) = {milliwatts(lesson.solve(p_max_dbm=limit)) for limit in range(24, 41)}
+    ratio = lesson.solve(p_max_dbm=40).ee / lesson.solve("mparea", p_max_dbm=40).ee
+    lesson.says(
+        2,
+        f"all {milliwatts(lesson.solve(p_max_dbm=20), 0)} mW",
+        f"at {steady} mW",
+        f"over {int(ratio)} times",
+    )
+
+    costly = lesson.solve(p_on_mw=120)
+    assert costly.power_w == pytest.approx(10**-0.3)
+    lesson.says(3, f"falls to {costly.elements_on} ", f"limit of {milliwatts(costly)} mW")
+
+    leaky = irs.sweep(lesson.scenario.replace(p_off_mw=5), "n", sizes, methods=["exact"]).mean("exact")
+    lesson.says(4, f"peaks at N = {sizes[leaky.argmax()]}")
+
+
+def test_lesson_2():
+    lesson = Lesson(2)
+    usual = lesson.expose()
+    assert usual.robust.miss_share == 0
+    assert usual.trusting.design.snr == pytest.approx(usual.trusting.design.snr_min)
+    lesson.says(1, f"in {100 * usual.trusting.miss_share:.0f} % of cases")
+
+    perfect, poor = lesson.expose(tau=0), lesson.expose(tau=1)
+    assert perfect.ee_cost == 0
+    assert np.array_equal(perfect.robust.design.active, poor.robust.design.active)
+    lesson.says(
+        2,
+        f"{100 * poor.ee_cost:.1f} % of the EE",
+        f"same {poor.robust.design.elements_on} elements",
+        f"from {milliwatts(perfect.robust.design)} to {milliwatts(poor.robust.design)} mW",
+    )
+
+    relaxed = lesson.expose(chi=0.1).trusting
+    assert relaxed.worst_snr > relaxed.design.snr_min
+    lesson.says(3, f"over {int(10 * np.log10(relaxed.design.snr / relaxed.design.snr_min))} dB above")
+
+    large = lesson.expose(xi=5e-7)
+    assert round(5e-7 / abs(large.robust.design.channel[1:]).mean()) == 2
+    lesson.says(4, f"costs {100 * large.ee_cost:.0f} %", f"needs {large.robust.design.elements_on} elements")
+    assert not lesson.solve(xi=1e-6).feasible
+
+    for tau in np.arange(1, 21) / 20:
+        side = lesson.expose(tau=tau).trusting
+        assert np.log(side.design.snr / side.sampled_snr.min()) < 0.5 * np.log(
+            side.design.snr / side.worst_snr
+        )
+    assert usual.robust.worst_snr == pytest.approx(usual.robust.design.snr)
+    lesson.says(5, f"over {len(usual.robust.worst_error)} paths", "even half")
+
+
+def test_lesson_3():
+    lesson = Lesson(3)
+    easy = lesson.solve("ao", chi=0.1)
+    assert easy.ee == pytest.approx(lesson.solve(chi=0.1).ee)
+    assert easy.snr > 2 * easy.snr_min
+    lesson.says(1, f"in {easy.iterations} iterations")
+
+    stuck, best = lesson.solve("ao"), lesson.solve()
+    assert stuck.snr == pytest.approx(stuck.snr_min)
+    lesson.says(
+        2,
+        f"At {milliwatts(stuck, 0)} mW with {stuck.elements_on} elements on",
+        f"{100 * (1 - stuck.ee / best.ee):.1f} % short of the optimum at "
+        f"{milliwatts(best, 0)} mW with {best.elements_on}",
+    )
+
+    assert "type 420 into **Start AO at** and 32 " in lesson.tasks
+    restarted = Visitor(views=["landscape"], start_mw=420, start_on=32, **vars(lesson.scenario))
+    assert f"reached {best.ee:#.5g}" in restarted.views["landscape"]["caption"]
+
+    tight = lesson.solve(chi=0.9)
+    assert (lesson.solve("ao", chi=0.9).ee, tight.power_w) == pytest.approx((tight.ee, 10**-0.3), rel=1e-3)
+    gaps = irs.sweep(lesson.scenario, "chi", np.arange(11) / 10, methods=["ao"]).mean("ao", "gap")
+    lesson.says(4, f"near χ = {gaps.argmax() / 10}, at {gaps.max():.1f} %")
+
+    for chi in np.arange(21) / 20:
+        found = lesson.solve("ao", chi=chi)
+        for loop, baseline in ((1, "opa"), (2, "oreo")):
+            path = found.trace.ee[found.trace.loop == loop]
+            assert path[1] == pytest.approx(lesson.solve(baseline, chi=chi).ee)
+            assert (np.diff(path) >= -1e-12).all()
+
+
+def test_lesson_4():
+    lesson = Lesson(4)
+    search = lesson.solve("bnb")
+    assert search.ee == pytest.approx(lesson.solve().ee)
+    lesson.says(1, f"iteration {search.trace.best_ee.argmax() + 1} of {search.iterations}")
+
+    assert search.trace.fate[1] == "infeasible"
+    lesson.says(2, f"its top, {search.trace.p_high[1] * 1000:.1f} mW")
+
+    rough, fine = (lesson.solve("bnb", tolerance=tolerance) for tolerance in (1, 1e-5))
+    lesson.says(
+        3,
+        f"after {rough.iterations} iterations with EE {rough.ee:.3f}",
+        f"below {np.ceil(10 * rough.upper_bound) / 10}",
+        f"takes {fine.iterations} and has {fine.ee:.3f}",
+    )
+
+    smooth = lesson.solve("bnb", chi=0)
+    assert smooth.trace.best_ee[0] == pytest.approx(lesson.solve(chi=0).ee)
+    lesson.says(4, f"takes {smooth.iterations} iterations")
+    lesson.says(5, f"Only {lesson.scenario.n + 1}.")

@@ -1,0 +1,83 @@
+"""Each claim of each preset, against the solvers. A number is computed here and looked up in the text."""
+
+import numpy as np
+import pytest
+
+import irs_dash as irs
+from irs_dash.app.presets import PRESETS
+from irs_dash.app.state import State
+
+SIZES = range(10, 90, 10)
+
+
+def letter_n(scenario, text):
+    poor, perfect = (irs.sweep(scenario.replace(tau=tau), "n", SIZES) for tau in (scenario.tau, 0))
+    assert all((poor.mean(method) < perfect.mean(method)).all() for method in poor.methods)
+    ahead = int((poor.mean("opa") > poor.mean("oreo")).sum())
+    assert (poor.mean("opa") < poor.mean("oreo"))[ahead:].all()
+    assert f"up to N = {SIZES[ahead - 1]}, and OREO wins from N = {SIZES[ahead]}" in text
+
+
+def letter_bnb(scenario, text):
+    search = irs.solve(scenario, "bnb")
+    assert (search.iterations, search.q_max, search.trace.q[-1]) == (159, 33, 0)
+    assert "159 iterations with Q at most 33" in text
+    assert (np.diff(search.trace.best_ee) >= 0).all()
+
+
+def letter_chi(scenario, text):
+    curves = irs.sweep(scenario, "chi", np.arange(11) / 10, methods=["exact", "ao"])
+    assert (np.diff(curves.mean("exact")) <= 1e-12).all()
+    apart = np.array(curves.values)[curves.mean("ao", "gap") > 0.1]
+    assert f"between χ = {apart[0]} and {apart[-1]}" in text
+
+
+def ao_stalls(scenario, text):
+    best, found = irs.solve(scenario), irs.solve(scenario, "ao")
+    assert f"more than {int(100 * (1 - found.ee / best.ee))} % short" in text
+    assert best.snr == pytest.approx(best.snr_min)
+    for loop in (1, 2):
+        end = np.flatnonzero(found.trace.loop == loop)[-1]
+        on = found.trace.elements_on[end]
+        amplitude = (
+            abs(best.channel[0]) + np.sort(abs(best.channel[1:]))[-on:].sum() - best.xi * np.sqrt(1 + on)
+        )
+        assert found.trace.power_w[end] * amplitude**2 / 10**-11.5 == pytest.approx(best.snr_min)
+
+
+def costly_elements(scenario, text):
+    best = irs.solve(scenario)
+    assert f"At {scenario.p_on_mw:g} mW each, only the {best.elements_on} strongest" in text
+    assert abs(best.channel[1:])[best.active].min() > abs(best.channel[1:])[~best.active].max()
+    watts = [
+        np.log2(1 + s.snr) / s.ee for s in (best, irs.solve(scenario, "opa"), irs.solve(scenario, "mparea"))
+    ]
+    assert all(3.7 < all_on / watts[0] < 4 for all_on in watts[1:])
+    assert "almost four times" in text
+
+
+def poor_csi(scenario, text):
+    typical = abs(irs.draw_channels(scenario, 200)[:, 1:]).mean()
+    assert (round(scenario.xi / typical), "about twice" in text) == (2, True)
+    perfect, poor = irs.sweep(scenario, "xi", [0, scenario.xi], methods=["exact"]).mean("exact")
+    assert (1 - poor / perfect, "a quarter" in text) == (pytest.approx(0.25, abs=0.02), True)
+
+
+def one_bit(scenario, text):
+    means = irs.sweep(scenario, "phase_bits", [1, 2, 3, None], methods=["exact"]).mean("exact")
+    assert [f"{100 * mean / means[-1]:.0f} %" in text for mean in means[:3]] == [True] * 3
+
+
+def blocked(scenario, text):
+    curves = irs.sweep(scenario, "xi", np.linspace(0, 2e-6, 11), methods=["exact", "no_irs"])
+    assert irs.solve(scenario.replace(snr_min_db=None, chi=0), "no_irs").ee == 0
+    assert (np.diff(curves.mean("exact")) <= 0).all()
+    assert list(curves.mean("exact", "infeasible")[[0, -1]]) == [0, 1]
+    assert f"the {scenario.snr_min_db:g} dB floor" in text
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_the_claims_hold(name):
+    state = State({"tau": 0.1, "seed": 7}, None)
+    state.edit({"preset": name})
+    globals()[name](state.settings.scenario, PRESETS[name].look_at)
