@@ -18,6 +18,9 @@ Message = dict[str, Any]
 
 # An unthrottled stream of messages stalls the page's sliders.
 _PROGRESS_INTERVAL_S = 0.1
+# A pause before the slow work leaves the cores to the browser while it paints. In a drag, the next
+# change arrives within it.
+_BREATHER_STEPS, _BREATHER_STEP_S = 40, 0.003
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,19 +71,28 @@ class Refresher:
                 self._send(_message(name, shown.content))
 
     def _compute(self, settings: Settings, names: list[str]) -> None:
-        # Round by round, so that every view's fast schemes come before any view's slow ones.
         running = {name: contents(name, self._bench, settings) for name in names}
         self._last_progress = time.monotonic()
+
+        def advance(name: str) -> bool:
+            """Publish a view's next content, and say whether more will follow."""
+            self._working_on = VIEWS[name].title
+            content = next(running[name])
+            if not content.partial:
+                del running[name]
+            with self._lock:
+                checkpoint()
+                self.shown[name] = Shown(settings, content)
+                self._send(_message(name, content))
+            return content.partial
+
+        # The answer and every chart's fast schemes come before anything slow.
+        if sum(advance(name) for name in names if name == "answer" or VIEWS[name].has_curves):
+            for _ in range(_BREATHER_STEPS):
+                time.sleep(_BREATHER_STEP_S)
+                checkpoint()
         while running:
-            for name in list(running):
-                self._working_on = VIEWS[name].title
-                content = next(running[name])
-                if not content.partial:
-                    del running[name]
-                with self._lock:
-                    checkpoint()
-                    self.shown[name] = Shown(settings, content)
-                    self._send(_message(name, content))
+            advance(min(running, key=lambda name: VIEWS[name].has_curves))
         with self._lock:
             checkpoint()
             self._send({"type": "progress", "share": None})

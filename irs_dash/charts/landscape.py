@@ -50,6 +50,7 @@ def landscape_chart(table: GainTable, solutions: Mapping[str, Solution]) -> Char
             showgrid=False,
             range=[counts[0] - 0.5, counts[-1] + max(0.5, 0.04 * height)],
         ),
+        "clickanywhere": True,
         "plot_bgcolor": "#eceef2",
         "annotations": _labels(solutions, all_feasible=bool(feasible.all())),
     }

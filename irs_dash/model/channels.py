@@ -6,6 +6,7 @@ link would be a plain mirror, which needs no phase shifts and so would flatter f
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +27,7 @@ DRAWS = Parameter(
 
 _FIRST_TILE = 64
 _UNIFORMS_PER_PATH = 4
+_CACHED_ENTRIES = 2**15
 
 
 def draw_channels(scenario: Scenario, draws: int = 1) -> Complexes:
@@ -47,8 +49,8 @@ def draw_channels(scenario: Scenario, draws: int = 1) -> Complexes:
 
 def draw_range(scenario: Scenario, start: int, stop: int) -> Complexes:
     """Draws start … stop − 1. Entry (d, n) depends on neither the range nor N."""
-    uniforms = _uniforms(scenario.seed, scenario.n + 1, start, stop)
-    from_tx, to_rx = _unit_gaussians(*uniforms[:2]), _unit_gaussians(*uniforms[2:])
+    fading = _fading if (stop - start) * scenario.n <= _CACHED_ENTRIES else _fading.__wrapped__
+    from_tx, to_rx = fading(scenario.seed, scenario.n + 1, start, stop)
     distance = math.dist(position(scenario, "tx"), position(scenario, "rx"))
     direct_gain = from_db(scenario.direct_gain_db) * distance**-scenario.direct_exponent
 
@@ -58,6 +60,13 @@ def draw_range(scenario: Scenario, start: int, stop: int) -> Complexes:
     second = _hop(scenario, "rx", scenario.rician_rx_db, to_rx[:, 1:])
     channels[:, 1:] = _product(_product(first, second), scenario.beta * _steering(scenario))
     return channels
+
+
+@lru_cache(maxsize=3)
+def _fading(seed: int, paths: int, start: int, stop: int) -> tuple[Complexes, Complexes]:
+    """Two unit Gaussians per path. Cached, because most sliders and sweeps leave them as they are."""
+    uniforms = _uniforms(seed, paths, start, stop)
+    return _unit_gaussians(*uniforms[:2]), _unit_gaussians(*uniforms[2:])
 
 
 def _uniforms(seed: int, paths: int, start: int, stop: int) -> Floats:

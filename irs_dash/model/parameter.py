@@ -55,6 +55,8 @@ class Parameter:
         """Return `value` as a plain Python value, or raise a ValueError that says what is allowed."""
         if value is None and self.unset:
             return None
+        if type(value) is float and self.kind is float and self.low < value < self.high:
+            return value  # The usual case, which a sweep meets hundreds of times.
         is_flag = isinstance(value, bool | np.bool_)
         if self.choices:
             if isinstance(value, str) and value in dict(self.choices):

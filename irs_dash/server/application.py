@@ -15,7 +15,7 @@ from traitlets.config import Config
 from voila.app import Voila
 
 from irs_dash.resources import ASSETS, LESSONS, NOTEBOOKS
-from irs_dash.server.handlers import NotebookPage, PlotlyScript, Refusal
+from irs_dash.server.handlers import KernelSocket, NotebookPage, PlotlyScript, Refusal
 from irs_dash.server.seats import Seats
 
 _USUAL_PORTS = range(8866, 8886)
@@ -29,6 +29,8 @@ _KEPT_ROUTES = (
     "/voila/api/",
     "/voila/labextensions/",
 )
+# Trust concerns saved outputs, which our notebooks lack. Tornado misreads Jupyter's own ping settings.
+_FALSE_ALARMS = ("is not trusted", "cannot be longer than the websocket_ping_interval")
 _EXTENSIONS = ["anywidget", "@jupyter-widgets/jupyterlab-manager", "@voila-dashboards/widgets-manager8"]
 
 
@@ -99,11 +101,10 @@ class DashboardServer(Voila):  # type: ignore[misc]
             tornado_settings={
                 # Without a token, refusing foreign Host headers is what keeps other web sites out.
                 "allow_remote_access": not is_loopback(host) or bool(token),
-                "ws_ping_timeout": 30_000,
             },
         )
-        # Trust concerns saved outputs, and our notebooks have none.
-        self.log.addFilter(lambda record: "is not trusted" not in record.getMessage())
+        for log in (self.log, logging.getLogger("tornado.general")):
+            log.addFilter(lambda record: not any(text in record.getMessage() for text in _FALSE_ALARMS))
 
     def setup_template_dirs(self) -> None:
         super().setup_template_dirs()
@@ -118,6 +119,7 @@ class DashboardServer(Voila):  # type: ignore[misc]
         pages = {"/": "dashboard.ipynb"} | {f"/lessons/{name}": f"lessons/{name}.ipynb" for name in LESSONS}
         needs_token = "Open the whole link that you were given, including the part that starts with ?token=."
         return [
+            (r"/api/kernels/(?P<kernel_id>[\w-]+)/channels", KernelSocket),
             *(route for route in super().init_handlers() if route[0].startswith(_KEPT_ROUTES)),
             *(
                 (path, NotebookPage, {"notebook_path": notebook, **rendering})

@@ -6,6 +6,7 @@ from typing import Any
 
 from tornado import web
 from voila.tornado.handler import TornadoVoilaHandler
+from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 from irs_dash.resources import plotly_js
 from irs_dash.server.seats import Seats
@@ -35,11 +36,20 @@ class NotebookPage(TornadoVoilaHandler):  # type: ignore[misc]
                 "reload in a minute. Whoever runs it can allow more with --max-visitors.",
             )
             return
+        # Reading this sets the cookie without which a closing page may not shut its kernel down.
+        _ = self.xsrf_token
         with seats.reserve() as kernels:
             async for html in self.get_generator():
                 kernels += _KERNEL_IN_PAGE.findall(html)
                 self.write(html)
                 self.flush()
+
+
+class KernelSocket(VoilaKernelWebsocketHandler):  # type: ignore[misc]
+    async def open(self, kernel_id: str) -> None:
+        # A change is answered by several small messages, and each could wait 40 ms for an acknowledgement.
+        self.set_nodelay(True)
+        await super().open(kernel_id)
 
 
 class Refusal(web.RequestHandler):

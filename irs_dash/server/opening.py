@@ -1,6 +1,7 @@
 """Hands the scenario and channels of `irs-dash --scenario … --channels …` to each visitor's kernel."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -33,6 +34,8 @@ class ServedDashboard(Dashboard):
     def _first_state(self, state: State) -> State:
         if _FOLDER_VARIABLE not in os.environ:
             return state
+        # This kernel is ours alone. A slider's message should not wait 5 ms at a time behind a sweep.
+        sys.setswitchinterval(0.0005)
         folder = Path(os.environ[_FOLDER_VARIABLE])
         saved = read_document((folder / "scenario.json").read_bytes(), "scenario.json")
         own = None

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
@@ -11,15 +12,20 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+import nbformat
+import psutil
+from nbformat.v4 import new_code_cell, new_notebook
+from playwright.sync_api import expect, sync_playwright
 
 PATIENCE_S = 90
+expect.set_options(timeout=PATIENCE_S * 1000)
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
     "--no-first-run",
     "--disable-quic",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ]
 
 
@@ -32,6 +38,25 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=path, args=QUIET)
         yield browser
         browser.close()
+
+
+class Watched:
+    """A browser profile that notes script errors, and attempted requests to anywhere but loopback."""
+
+    def __init__(self, browser):
+        self.faults = []
+        self.context = browser.new_context(
+            viewport={"width": 1440, "height": 900}, permissions=["clipboard-read", "clipboard-write"]
+        )
+        self.context.set_default_timeout(PATIENCE_S * 1000)
+        self.context.on(
+            "weberror", lambda event: self.faults.append(event.error.stack or event.error.message)
+        )
+        self.context.on("request", self._note)
+
+    def _note(self, request):
+        if re.match(r"https?://(?!127\.0\.0\.1:|localhost:)", request.url):
+            self.faults.append(request.url)
 
 
 def wait_until(condition, patience=PATIENCE_S):
@@ -62,6 +87,9 @@ class Server:
     def log(self):
         return (self.folder / "log").read_text(encoding="utf-8")
 
+    def kernels(self):
+        return [child for child in psutil.Process(self.process.pid).children() if child.status() != "zombie"]
+
     def __enter__(self):
         def address():
             assert self.process.poll() is None, self.log
@@ -84,6 +112,18 @@ def dashboard_server(*arguments):
     return Server(sys.executable, "-m", "irs_dash", "--no-browser", "--port", "0", *arguments)
 
 
+def notebook(*cells):
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return nbformat.writes(
+        new_notebook(cells=list(map(new_code_cell, cells)), metadata={"kernelspec": kernel})
+    )
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
 class Screen:
     """One dashboard in a page, as a visitor uses it."""
 
@@ -97,7 +137,10 @@ class Screen:
         self.page.evaluate(
             """async () => {
                 await window.irsDashPlotly;
-                for (let frame = 0; frame < 6; frame++) await new Promise(requestAnimationFrame);
+                for (let frame = 0; frame < 6; frame++) {
+                    await new Promise(requestAnimationFrame);
+                    await new Promise((resume) => setTimeout(resume));
+                }
             }"""
         )
         return self
@@ -137,3 +180,29 @@ class Screen:
 
     def message(self, name):
         return self.root.locator(f"[data-state={name}]")
+
+    def expect_ee(self, solution):
+        expect(self.root.locator("[data-figure=ee]")).to_have_text(f"{solution.ee:#.4g}")
+
+    def click_at(self, view, x, y):
+        """Click the point with these data coordinates."""
+        plot = self.plot(view)
+        plot.scroll_into_view_if_needed()
+        box = plot.locator(".nsewdrag").first.bounding_box()
+        (left, right), (bottom, top) = plot.evaluate("p => [p.layout.xaxis.range, p.layout.yaxis.range]")
+        place = (
+            box["x"] + box["width"] * (x - left) / (right - left),
+            box["y"] + box["height"] * (top - y) / (top - bottom),
+        )
+        self.page.mouse.move(*place)
+        self.page.mouse.click(*place, delay=80)
+
+    def download(self, name, suffix):
+        with self.page.expect_download() as download:
+            self.root.locator(f"[data-download='{name}'][data-suffix={suffix}]:visible").click()
+        return Path(download.value.path()).read_bytes()
+
+    def upload(self, label, path):
+        with self.page.expect_file_chooser() as chooser:
+            self.press(label)
+        chooser.value.set_files(path)

@@ -38,7 +38,7 @@ _OWN_TOOLS = {
 def cards(names: tuple[str, ...]) -> str:
     """These views in a grid, beneath the options that several of them share."""
     shared = control("perfect_csi") + control("gap") if {"ee_vs_n", "ee_vs_chi"} & set(names) else ""
-    shared += _PIN * any(VIEWS[name].uses_pin for name in names)
+    shared += _PIN * any(VIEWS[name].has_curves for name in names)
     toolbar = f'<div class="irs-toolbar irs-shared">{shared}</div>' * bool(shared)
     return f'{toolbar}<div class="irs-grid">{"".join(map(_card, names))}</div>'
 

@@ -30,7 +30,7 @@ def _answer(bench: Workbench, settings: Settings) -> Iterator[Content]:
         ("power", "Transmit power", f"{best.power_w * 1000:.4g}", "mW"),
         ("on", "Elements on", str(best.elements_on), f"of {settings.scenario.n}"),
         ("snr", "Worst-case SNR", format_db(best.snr), floor),
-        ("gain", "Gain over all-on, full power", gain, "" if all_on.ee else "that guarantees nothing"),
+        ("gain", "Gain over all on, full power", gain, "" if all_on.ee else "that guarantees nothing"),
     ]
     html = "".join(
         f'<div><span>{label}</span><b data-figure="{name}">{value}</b> <small>{unit}</small></div>'
@@ -88,8 +88,8 @@ def _landscape(bench: Workbench, settings: Settings) -> Iterator[Content]:
         power = table.p_max if milliwatts is None else milliwatts / 1000
         count = int(table.strongest_count[0]) if count is None else count
         start = f"{power * 1000:.4g} mW with {count} on"
-        # A click on the last column comes back rounded.
-        within_limits = power <= table.p_max * (1 + 1e-5) and count <= settings.scenario.n
+        # The chart's last column reaches a little past the limit.
+        within_limits = power <= table.p_max * 1.005 and count <= settings.scenario.n
         power = min(power, table.p_max)
         if within_limits and meets_floor(power, table.floor_power[0, count]):
             solutions["ao"] = describe(table, "ao", ao(table, traced=True, start=(power, count)))

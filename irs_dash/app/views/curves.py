@@ -208,15 +208,15 @@ def _every_draw(bench: Workbench, settings: Settings) -> Iterator[Content]:
 
 def _view(title: str, plan_for: Callable[[Settings], Plan], *options: str) -> View:
     return View(
-        title, partial(_draw, plan_for), ("draws", *options), uses_pin=True, python=partial(_python, plan_for)
+        title, partial(_draw, plan_for), ("draws", *options), has_curves=True, python=partial(_python, plan_for)
     )
 
 
 CURVE_VIEWS = {
-    "ee_vs_n": _view("EE against the number of elements", _against_n, "gap", "perfect_csi"),
-    "ee_vs_chi": _view("EE against the SNR demand", _against_floor, "gap", "perfect_csi"),
+    "ee_vs_n": _view("EE against surface size", _against_n, "gap", "perfect_csi"),
+    "ee_vs_chi": _view("EE against SNR demand", _against_floor, "gap", "perfect_csi"),
     "sweep": _view("Sweep any parameter", _against_anything, "axis", "axis_from", "axis_to", "quantity"),
     "ee_vs_bits": _view("EE against phase resolution", _against_bits),
-    "ee_vs_xi": _view("EE against the error radius", _against_xi),
+    "ee_vs_xi": _view("EE against error radius", _against_xi),
     "every_draw": View("All of your channels", _every_draw, is_chart=False),
 }

@@ -30,10 +30,10 @@ class View:
     draw: Callable[[Workbench, Settings], Iterator[Content]]
     options: tuple[str, ...] = ()
     is_chart: bool = True
-    uses_pin: bool = False
+    has_curves: bool = False
     python: Callable[[Settings], list[str]] = lambda _: []
 
     def key(self, settings: Settings) -> tuple[object, ...]:
         """Settings with equal keys look the same in this view."""
-        pinned = settings.pinned if self.uses_pin else None
+        pinned = settings.pinned if self.has_curves else None
         return *settings.problem_key, pinned, *(settings.options[name] for name in self.options)

@@ -21,12 +21,12 @@ class Painter {
 
   request(chart) {
     if (chart) this.waiting.add(chart);
-    if (this.Plotly && this.waiting.size) this.frame ??= requestAnimationFrame(() => this.paint());
+    if (this.Plotly && this.waiting.size) this.timer ??= setTimeout(() => this.paint());
   }
 
   paint() {
     const started = performance.now();
-    this.frame = null;
+    this.timer = null;
     try {
       for (const chart of this.waiting) {
         this.waiting.delete(chart);
@@ -100,7 +100,19 @@ class Chart {
     this.isListening = true;
     this.plot.on("plotly_relayout", (changes) => this.rememberZoom(changes));
     this.plot.on("plotly_doubleclick", () => this.resetZoom());
-    this.plot.on("plotly_click", ({ points }) => this.onClick(points[0]));
+    this.plot.on("plotly_click", ({ xvals, yvals }) => this.onClick(xvals[0], yvals[0]));
+  }
+
+  // Plotly's own answer depends on an earlier hover, which a quick click or a tap does not give.
+  nearestInRow(x, row) {
+    let nearest = { distance: Infinity };
+    for (const trace of this.plot.data) {
+      trace.x.forEach((place, index) => {
+        const distance = place !== null && trace.y[index] === row ? Math.abs(place - x) : Infinity;
+        if (distance < nearest.distance) nearest = { distance, label: trace.customdata[index] };
+      });
+    }
+    return nearest.label;
   }
 
   rememberZoom(changes) {

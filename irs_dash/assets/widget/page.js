@@ -3,6 +3,8 @@
 const LOST_MESSAGE = isServed
   ? "The connection to the solver is lost, so these results no longer follow the controls. Reload the page to go on with the same settings."
   : "The kernel is not answering: it is busy or has stopped. If it was restarted, run this cell again.";
+// Outdated content fades, unless its successor comes quickly enough that fading would only flicker.
+const FADE_AFTER_MS = 400;
 // Safari refuses more than a few address changes a second.
 const ADDRESS_DELAY_MS = 250;
 
@@ -21,7 +23,7 @@ class Page {
     const painter = new Painter(this.connection.plotly());
     for (const card of this.cards.filter((card) => card.querySelector("[data-part=plot]"))) {
       const playedUpTo = (search) => this.player.upTo(search);
-      this.charts.set(card, new Chart(card, painter, { playedUpTo, onClick: (point) => this.clicked(card, point) }));
+      this.charts.set(card, new Chart(card, painter, { playedUpTo, onClick: (x, y) => this.clicked(card, x, y) }));
     }
 
     this.listeners = new AbortController();
@@ -51,10 +53,13 @@ class Page {
     if (changes.node) this.player.seek(Math.max(Number(changes.node) || 0, Math.floor(this.player.position)));
   }
 
-  clicked(card, point) {
-    if (card.dataset.view === "tree") this.controls.edit({ node: point.customdata });
+  clicked(card, x, y) {
+    const row = Math.round(y);
     if (card.dataset.view === "landscape") {
-      this.controls.edit({ start_mw: Math.ceil(point.x * 1e4) / 1e4, start_on: point.y });
+      this.controls.edit({ start_mw: Math.max(Number(x.toPrecision(4)), 0), start_on: Math.max(row, 0) });
+    } else if (card.dataset.view === "tree") {
+      const node = this.charts.get(card).nearestInRow(x, row);
+      if (node) this.controls.edit({ node });
     }
   }
 
@@ -139,7 +144,12 @@ class Page {
   }
 
   mark(card, status) {
+    if (status === "outdated" && card.dataset.status === status) return;
     card.dataset.status = status;
+    // A timer rather than a delayed CSS transition, which would repaint every card at every change.
+    clearTimeout(card.fading);
+    delete card.dataset.faded;
+    if (status === "outdated") card.fading = setTimeout(() => (card.dataset.faded = ""), FADE_AFTER_MS);
     for (const button of card.querySelectorAll("[data-download]")) button.disabled = status !== "ready" || !card.view.figure;
   }
 
@@ -175,8 +185,8 @@ export default {
   render({ model, el }) {
     const root = Object.assign(document.createElement("div"), { className: "irs", innerHTML: model.get("_page") });
     root.dataset.busy = "";
-    // Keeps JupyterLab's single-key shortcuts from taking the keys that our controls need.
-    root.dataset.lmSuppressShortcuts = "true";
+    // JupyterLab's shortcuts take the arrow keys from any focused element that does not opt out itself.
+    root.addEventListener("focusin", ({ target }) => (target.dataset.lmSuppressShortcuts = "true"));
     el.append(root);
     const page = new Page(model, root);
     return () => page.close();

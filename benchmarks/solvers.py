@@ -1,0 +1,99 @@
+"""The solvers beside their floor, a general solver, and the letter's algorithm step by step."""
+
+import math
+import time
+import tracemalloc
+
+import numpy as np
+import pyscipopt
+
+import irs_dash as irs
+from benchmarks.row import Row
+from irs_dash.model.channels import draw_range
+from irs_dash.studies.chunks import batch_draws
+from tests.oracles import Letter
+
+SCENARIO = irs.Scenario()
+DRAWS = 20_000
+
+
+def best_times(*works, repeats=5):
+    """The least CPU seconds of each, taken in turns so that a busy moment does not favour one."""
+
+    def once(work):
+        started = time.process_time()
+        work()
+        return time.process_time() - started
+
+    return np.min([[once(work) for work in works] for _ in range(repeats)], axis=0)
+
+
+def sweep(method="exact", n=50, draws=DRAWS, channels=None):
+    return irs.sweep(SCENARIO, "n", [n], draws=draws, methods=[method], channels=channels)
+
+
+def draw_and_sort():
+    step = batch_draws(SCENARIO.n)
+    for start in range(0, DRAWS, step):
+        np.sort(np.abs(draw_range(SCENARIO, start, min(start + step, DRAWS))), axis=1)
+
+
+def scip_optimum(channel):
+    """The raw mixed-integer problem, with amplitudes in units of the noise so that it is well scaled."""
+    letter, model = Letter(SCENARIO, channel), pyscipopt.Model()
+    amplitudes, xi = np.abs(channel) / math.sqrt(letter.noise), letter.xi / math.sqrt(letter.noise)
+    model.hideOutput()
+    model.setParams({"limits/gap": 1e-6, "limits/time": 10})
+    on = [model.addVar(vtype="B") for _ in channel[1:]]
+    # Naming the count and the consumption lets SCIP branch on them; without that it needs minutes.
+    count, consumption = model.addVar(vtype="I", ub=letter.n), model.addVar(lb=letter.v[0])
+    power, ee, rate = model.addVar(ub=letter.p_max), model.addVar(ub=100), model.addVar()
+    margin, snr = model.addVar(ub=amplitudes.sum()), model.addVar(lb=letter.floor)
+    total = amplitudes[0] + pyscipopt.quicksum(a * x for a, x in zip(amplitudes[1:], on, strict=True))
+    model.addCons(count == pyscipopt.quicksum(on))
+    model.addCons(margin <= total - xi * pyscipopt.sqrt(1 + count))
+    model.addCons(snr <= power * margin * margin)
+    model.addCons(consumption >= power / letter.eta + letter.v[0] + (letter.v[1] - letter.v[0]) * count)
+    model.addCons(rate <= pyscipopt.log(1 + snr) / math.log(2))
+    model.addCons(ee * consumption <= rate)
+    model.markDoNotMultaggrVar(count)
+    model.setObjective(ee, "maximize")
+    model.optimize()
+    assert model.getStatus() in ("optimal", "gaplimit"), model.getStatus()
+    return model.getObjVal()
+
+
+def peak_megabytes(work):
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def measure():
+    ours, floor = best_times(sweep, draw_and_sort) * 1e6 / DRAWS
+    yield Row("Exact sweep, beside drawing and sorting", ours, floor, "µs a draw", at_most=3)
+
+    channels, optima = irs.draw_channels(SCENARIO, DRAWS), []
+    (ours,) = best_times(lambda: sweep(channels=channels)) * 1e6 / DRAWS
+    (scip,) = best_times(lambda: optima.extend(map(scip_optimum, channels[:20])), repeats=1) * 1e6 / 20
+    np.testing.assert_allclose(
+        optima, [irs.solve(SCENARIO, channel=row).ee for row in channels[:20]], rtol=1e-6
+    )
+    yield Row("Exact solver, beside SCIP", ours, scip, "µs a draw", faster=10_000)
+
+    def step_by_step():
+        return np.mean([len(Letter(SCENARIO, row).bnb()) for row in channels[:200]])
+
+    np.testing.assert_allclose(sweep("bnb", draws=200).mean("bnb", "iterations"), step_by_step(), rtol=1e-12)
+    ours, plain = best_times(lambda: sweep("bnb", draws=200), step_by_step, repeats=3) * 1e3 / 200
+    yield Row("B&B sweep, beside the transcription", ours, plain, "ms a draw", faster=30)
+
+    usual, wide, long = (
+        best_times(sweep, lambda: sweep(n=500), lambda: sweep(draws=10 * DRAWS), repeats=3) * 1e3
+    )
+    yield Row("Ten times the N", wide, usual, "ms", at_most=13)
+    yield Row("Ten times the draws", long, usual, "ms", at_most=13)
+    long, usual = peak_megabytes(lambda: sweep(draws=10 * DRAWS)), peak_megabytes(sweep)
+    yield Row("Memory at ten times the draws", long, usual, "MB", at_most=1.05)

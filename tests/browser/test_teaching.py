@@ -1,0 +1,125 @@
+import json
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import irs_dash as irs
+from irs_dash.app.settings import TABS
+from irs_dash.resources import LESSONS
+from tests.browser.harness import Screen
+
+
+def test_clicking_the_landscape_restarts_ao(visit):
+    screen = visit()
+    screen.field("preset").select_option("ao_stalls")
+    expect(screen.card("landscape")).to_contain_text("AO is stuck on the SNR floor")
+    expect(screen.message("look_at")).to_contain_text("Both AO loops")
+    screen.settle().click_at("landscape", 425, 32)
+    expect(screen.card("landscape")).to_contain_text("AO reaches the optimum")
+    path = screen.settle().traces("landscape")["AO loop 1: power first"]
+    assert (path["x"][0], path["y"][0]) == (pytest.approx(425, abs=2), 32)
+    screen.press("Usual start")
+    expect(screen.card("landscape")).to_contain_text("AO is stuck")
+
+
+@pytest.mark.parametrize(
+    ("fields", "least_nodes"), [({}, 100), ({"chi": 0, "tolerance": 3e-6}, 10_000)], ids=str
+)
+def test_the_tree_plays_in_step_and_explains_a_clicked_node(visit, fields, least_nodes):
+    trace = irs.solve(irs.Scenario(**fields), "bnb").trace
+    assert len(trace) > least_nodes
+    screen = visit("#tab=search" + "".join(f"&{name}={value}" for name, value in fields.items()))
+    expect(screen.card("evolution")).to_contain_text("Q = 0 ")
+    node = np.flatnonzero(trace.fate == "pruned")[0]
+    screen.settle().click_at("tree", 800 * trace.p_low[node] + 200 * trace.p_high[node], trace.depth[node])
+    expect(screen.card("tree")).to_contain_text(f"Node {node + 1}:")
+    expect(screen.card("tree")).to_contain_text("Dropped: nothing in it")
+
+    screen.root.locator("[data-player=scrub]:visible").fill("30")
+    drawn = screen.settle().traces("tree").values()
+    assert {node for bars in drawn for node in bars["customdata"][: len(bars["x"])]} == set(range(1, 31))
+
+
+def test_the_lessons_open_from_the_app(visit, context):
+    screen = visit().tab("learn")
+    assert screen.root.locator("math[display=block]").count() == 3
+    for name, title in LESSONS.items():
+        with context.expect_page() as opened:
+            screen.root.get_by_role("link", name=title).click()
+        lesson = Screen(opened.value).settle()
+        expect(lesson.root.locator(".js-plotly-plot").first).to_be_visible()
+        expect(lesson.page.locator("mjx-container").first).to_be_visible()
+        answer = lesson.page.locator(".jp-RenderedMarkdown details p").first
+        expect(answer).to_be_hidden()
+        lesson.page.get_by_text("Answer", exact=True).first.click()
+        expect(answer).to_be_visible()
+        before = lesson.figure("ee")
+        lesson.press("New channel")
+        expect(lesson.root.locator("[data-figure=ee]")).not_to_have_text(before)
+        assert json.loads(screen.download(name, "ipynb"))["metadata"]["title"] == title
+
+
+def test_presenting_has_larger_type_and_fewer_controls(visit):
+    screen = visit()
+    usual = screen.plot("ee_vs_n").evaluate("plot => plot.layout.font.size")
+    screen.field("presenting").check()
+    assert screen.settle().plot("ee_vs_n").evaluate("plot => plot.layout.font.size") > 1.3 * usual
+    assert screen.root.locator(".irs-sidebar [type=range]:visible").count() == 4
+
+
+def test_the_keyboard_reaches_and_works_every_control(visit):
+    screen = visit()
+    keyboard = screen.page.keyboard
+    for fold in screen.root.locator("summary").all():
+        fold.press("Enter")
+    for tab in TABS:
+        expect(screen.root.locator(f"[data-tab={tab}]")).to_have_attribute("aria-selected", "true")
+        count = screen.settle().root.evaluate(
+            """(root) => {
+                const all = root.querySelectorAll("button, input, select, summary, a[href]");
+                const usable = (part) =>
+                    part.checkVisibility({ visibilityProperty: true }) && part.ariaSelected !== "false";
+                window.unreached = new Set([...all].filter(usable));
+                root.addEventListener("focusin", (event) => unreached.delete(event.target));
+                return unreached.size;
+            }"""
+        )
+        screen.field("preset").focus()
+        for _ in range(count):
+            keyboard.press("Tab")
+        assert screen.page.evaluate("[...unreached].map((part) => part.outerHTML)") == []
+        screen.root.locator(f"[data-tab={tab}]").press("ArrowRight")
+
+    screen.slider("chi").press("ArrowRight")
+    screen.root.get_by_role("button", name="New channel").press("Space")
+    screen.expect_ee(irs.solve(irs.Scenario(chi=0.45, seed=1)))
+    screen.tab("search").field("node").press("ArrowUp")
+    expect(screen.card("tree")).to_contain_text("Node 1: 0 to 501.2 mW")
+
+
+def test_the_hardware_controls(visit):
+    screen = visit()
+    screen.root.get_by_text("Real hardware and errors").click()
+    screen.field("phase_bits").select_option("1")
+    screen.field("direct_blocked").check()
+    expect(screen.message("remark")).to_contain_text("τ has no effect")
+    screen.slider("xi").fill("-7")
+    screen.type("snr_min_db", 3)
+    scenario = irs.Scenario(phase_bits=1, direct_blocked=True, xi=1e-7, snr_min_db=3)
+    screen.expect_ee(irs.solve(scenario))
+
+    phases = screen.tab("surface").plot("elements").evaluate("plot => plot.data[2].y")
+    assert set(phases) == {0, 180}
+    miss_share = irs.robustness(scenario).trusting.miss_share
+    expect(screen.tab("robustness").card("robustness")).to_contain_text(f"{100 * miss_share:.1f} %")
+    drawn = screen.tab("design").traces("ee_vs_bits")
+    assert drawn["Exact"]["y"][0] == pytest.approx(
+        irs.sweep(scenario, "n", [50], methods=["exact"]).mean("exact")[0]
+    )
+    assert set(drawn["No IRS"]["y"]) == {0}
+
+    screen.root.locator("[data-clears=xi]").click()
+    screen.field("direct_blocked").uncheck()
+    screen.slider("direct_loss_db").fill("20")
+    screen.expect_ee(irs.solve(scenario.replace(xi=None, direct_blocked=False, direct_loss_db=20)))
