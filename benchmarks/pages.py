@@ -7,26 +7,26 @@ from benchmarks.references import FIGURE_WIDGET, TRIVIAL_CHART, stock_voila
 from benchmarks.row import Row
 from tests.browser.harness import Screen, Watched, chromium, dashboard_server
 
-OPENINGS, MOVES = 5, 15
+OPENINGS, MOVES = 5, 21
 # Long enough for the next preheated kernel to be ready, as it is between visitors.
 REST_S = 8
 
-# Resolves with the milliseconds from the next key press to the frame after every plot, and the
-# answer if there is one, has changed.
+# Resolves with the milliseconds from the next key press to the frame after the lines of every plot, and the
+# answer if there is one, have changed.
 PROBE = """(count) => {
     const plots = [...document.querySelectorAll(".js-plotly-plot")].slice(0, count);
-    const curve = (plot) => plot.data.filter((trace) => trace.name === "Exact").at(-1).y.join();
+    const curve = (plot) => [...plot.querySelectorAll(".js-line")].map((line) => line.getAttribute("d")).join();
     const answer = () => document.querySelector("[data-figure=ee]")?.textContent ?? Math.random();
     const [curves, figure] = [plots.map(curve), answer()];
     window.repainted = new Promise((resolve) => {
         let pressed;
         addEventListener("keydown", (event) => (pressed = event.timeStamp), { capture: true, once: true });
-        const check = () => {
+        const observer = new MutationObserver(() => {
             if (answer() === figure || plots.some((plot, index) => curve(plot) === curves[index])) return;
-            for (const plot of plots) plot.removeListener("plotly_afterplot", check);
+            observer.disconnect();
             requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - pressed)));
-        };
-        for (const plot of plots) plot.on("plotly_afterplot", check);
+        });
+        for (const plot of plots) observer.observe(plot, { subtree: true, attributeFilter: ["d"] });
     });
 }"""
 
@@ -69,9 +69,16 @@ def measure():
                 at_rest = repaint_ms(page, slider, 2)
                 time.sleep(0.3)
                 assert screen.root.get_attribute("data-busy") is not None, "the sweep had already ended"
-                times.append((reference, at_rest, repaint_ms(page, slider, 2)))
+                while_busy = repaint_ms(page, slider, 2)
+                screen.settle()
+                # A decibel of noise moves the curves off their axes, so both charts are laid out anew.
+                times.append(
+                    (reference, at_rest, while_busy, repaint_ms(page, screen.slider("noise_dbm"), 2))
+                )
+                screen.slider("noise_dbm").press("ArrowLeft")
                 screen.settle().card("evolution").get_by_text("Q = 0 ").wait_for()
                 time.sleep(0.3)
-        reference, at_rest, while_busy = map(median, zip(*times, strict=True))
+        reference, at_rest, while_busy, rescaled = map(median, zip(*times, strict=True))
         yield Row("Slider to repaint", at_rest, reference, "ms", at_most=3)
         yield Row("Slider to repaint while a sweep runs", while_busy, reference, "ms", at_most=3)
+        yield Row("Slider to repaint when the axes must change", rescaled, reference, "ms", at_most=3)

@@ -16,7 +16,7 @@ class Chart(anywidget.AnyWidget):
     export default { render({ model, el }) {
         const plot = el.appendChild(document.createElement("div"));
         const size = { width: 500, height: 300 };
-        const draw = () => window.Plotly.react(plot, [{ name: "Exact", y: model.get("y") }], size);
+        const draw = () => window.Plotly.react(plot, [{ y: model.get("y") }], size);
         model.on("change:y", draw);
         draw();
     } };'''

@@ -68,7 +68,11 @@ class Dashboard(anywidget.AnyWidget):
     def scenario(self, scenario: Scenario) -> None:
         require_scenario(scenario)
         with self._session.changing() as state:
-            state.replace(state.settings.values | vars(scenario), state.settings.own, state.settings.pinned)
+            state.replace(
+                state.settings.values | vars(scenario) | {"preset": "none"},
+                state.settings.own,
+                state.settings.pinned,
+            )
 
     @property
     def channels(self) -> Complexes | None:

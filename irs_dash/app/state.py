@@ -8,7 +8,7 @@ from irs_dash.app.settings import CONTROLS, DEFAULTS, OwnChannels, Settings, set
 from irs_dash.files.channels import OPTIONS as READ_OPTIONS
 from irs_dash.files.scenarios import read_document, read_link
 from irs_dash.model.parameter import quoted
-from irs_dash.model.scenario import Scenario
+from irs_dash.model.scenario import PARAMETERS, Scenario
 
 _SOURCE_KEYS = ("channels", *READ_OPTIONS)
 
@@ -33,6 +33,9 @@ class State:
             return
         if "axis" in changes:
             changes = {"axis_from": None, "axis_to": None, **changes}
+        if changes.keys() & PARAMETERS.keys():
+            # A preset's line states facts about its own scenario only.
+            changes["preset"] = "none"
         self.values |= changes
         try:
             self.replace(self.values, self.settings.own, self.settings.pinned)

@@ -45,7 +45,14 @@ def curves_chart(
     }
     methods = methods or list(current)
 
-    traces = [_band(current[method], method, quantity, x) for method in methods if method in current]
+    # Schemes that are still running get empty traces, so that the page can fill them in place.
+    unknown = np.full(len(x), np.nan)
+    means = dict.fromkeys(methods, (unknown, unknown))
+    means |= {
+        name: (curves.mean(name, quantity), curves.ci(name, quantity)) for name, curves in current.items()
+    }
+
+    traces = [_band(*means[method], method, x) for method in methods]
     for layer in layers:
         if layer.role != "current":
             drawn = [method for method in layer.curves.methods if not _coincides(method, methods, quantity)]
@@ -53,7 +60,7 @@ def curves_chart(
     for method in methods:
         mode = "markers" if _coincides(method, methods, quantity) else "lines+markers"
         mode = "lines" if method == "exact" and "bnb" in methods else mode
-        traces.append(_curve(current.get(method), method, quantity, x, mode))
+        traces.append(_curve(means[method][0], method, x, mode))
     for role in dict.fromkeys(layer.role for layer in layers if layer.role in ("perfect_csi", "pinned")):
         name, dash, opacity = _OVERLAYS[role]
         line = {"color": theme.INK, "dash": dash, "width": 2}
@@ -61,31 +68,41 @@ def curves_chart(
             theme.scatter(name, [np.nan], [np.nan], line=line, opacity=opacity, meta={"layer": role})
         )
 
+    title = shown.label + (f" ({shown.unit})" if shown.unit else "")
     layout: Json = {
+        "annotations": [],
         "xaxis": x_axis,
-        "yaxis": theme.axis(shown.label + (f" ({shown.unit})" if shown.unit else "")),
+        "yaxis": theme.axis(title),
         "uirevision": f"{first.parameter} {quantity}",
     }
     shares = {method: curves.mean(method, "infeasible") for method, curves in current.items()}
     if quantity != "infeasible" and any(share.any() for share in shares.values()):
         traces += [_share(method, x, shares[method]) for method in methods if method in shares]
-        layout["yaxis"]["domain"] = [0.29, 1]
-        layout["yaxis2"] = theme.axis("Infeasible", domain=[0, 0.21], range=[-12, 112], tickvals=[0, 100])
-        layout["yaxis2"] |= {"ticktext": ["0", "100%"], "fixedrange": True}
+        layout["yaxis"]["domain"] = [0.33, 1]
+        layout["yaxis"]["title"]["text"] = title.removeprefix("Worst-case ")
+        layout["yaxis2"] = theme.axis("", domain=[0, 0.19], range=[-12, 112], fixedrange=True)
+        layout["yaxis2"] |= {"tickvals": [0, 100], "ticktext": ["0", "100%"]}
+        above = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+        layout["annotations"].append(theme.note("Infeasible draws", 0, 0.19, **above))
         x_axis["anchor"] = "y2"
     if quantity == "gap" and "ao" in methods:
         # The baselines lose tens of percent, which would flatten AO's one or two.
-        highest = np.nanmax(np.append(current["ao"].mean("ao", "gap"), 0)) if "ao" in current else 0
-        top = max(2.2, 1.3 * float(highest))
+        top = float(np.nanmax(np.append(1.3 * means["ao"][0], 2.2)))
         layout["yaxis"]["range"] = [-0.05 * top, top]
     if now is not None and (now > 0 or x_axis.get("type") != "log"):
         label_x = np.log10(now) if x_axis.get("type") == "log" else now
-        layout["shapes"] = [theme.upright(now, theme.MUTED, "dot")]
-        layout["annotations"] = [theme.note("now", float(label_x), 1, yref="paper", yanchor="bottom")]
+        layout["shapes"] = [theme.upright(now, theme.MUTED, "dot") | {"name": "now"}]
+        layout["annotations"].append(
+            theme.note("now", float(label_x), 1, yref="paper", yanchor="bottom", name="now")
+        )
     x_axis["title"]["text"] = theme.parameter_title(parameter)
 
-    columns = stacked([{"curve": layer.role, **sweep_columns(layer.curves)} for layer in layers])
-    return Chart(theme.figure(traces, **layout), columns)
+    roles = ["current", *_OVERLAYS]
+    tables = [
+        {"curve": layer.role, "curve_id": roles.index(layer.role), **sweep_columns(layer.curves)}
+        for layer in layers
+    ]
+    return Chart(theme.figure(traces, **layout), stacked(tables))
 
 
 def position_of(curves: Sweep, value: float | None) -> float | None:
@@ -107,10 +124,10 @@ def _x_axis(curves: Sweep) -> tuple[Floats, Json]:
     return x, theme.axis("")
 
 
-def _band(curves: Sweep, method: str, quantity: str, x: Floats) -> Json:
-    mean, half_width = curves.mean(method, quantity), curves.ci(method, quantity)
+def _band(mean: Floats, half_width: Floats, method: str, x: Floats) -> Json:
     known = ~np.isnan(half_width)
-    x, low, high = x[known], (mean - half_width)[known], (mean + half_width)[known]
+    shown = known if known.any() else ~known
+    x, low, high = x[shown], (mean - half_width)[shown], (mean + half_width)[shown]
     return theme.scatter(
         METHODS[method].label,
         np.append(x, x[::-1]),
@@ -128,8 +145,7 @@ def _coincides(method: str, methods: Sequence[str], quantity: str) -> bool:
     return method == "bnb" and "exact" in methods and quantity not in ("iterations", "q_max")
 
 
-def _curve(curves: Sweep | None, method: str, quantity: str, x: Floats, mode: str) -> Json:
-    y = np.full(len(x), np.nan) if curves is None else curves.mean(method, quantity)
+def _curve(y: Floats, method: str, x: Floats, mode: str) -> Json:
     return theme.scatter(
         METHODS[method].label,
         x,

@@ -33,8 +33,8 @@ _MESSAGES = f"""
   <p class="irs-problem" role="alert" hidden>
     <span data-state="notice"></span>{button("Dismiss", "Hide this message", action="dismiss")}</p>
   <p class="irs-warning" role="status" data-state="remark" hidden></p>
-  <p class="irs-hint" hidden><span data-state="look_at"></span></p>
 </div>
+<p class="irs-hint" data-state="look_at" hidden></p>
 <div class="irs-answer" data-view="answer">
   <span class="irs-badge">Last good result</span>
   <div class="irs-content" data-part="html" aria-live="polite"></div>

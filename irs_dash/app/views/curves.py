@@ -1,7 +1,7 @@
 """Views that average over many draws."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -20,7 +20,6 @@ from irs_dash.studies.sweeps import sweep
 
 _FAST_THEN_SLOW = (("exact", "oreo", "opa", "mparea"), ("bnb", "ao"))
 _WITH_AND_WITHOUT_SURFACE = (("exact", "no_irs"),)
-_POINTS = 11
 
 
 @dataclass(frozen=True)
@@ -175,16 +174,25 @@ def _against_bits(_: Settings) -> Plan:
 def _against_xi(settings: Settings) -> Plan:
     # An error as long as the channel itself can cancel any signal.
     everything = float(f"{np.linalg.norm(settings.channel()):.1g}") or 1e-6
-    values = _spaced("xi", 0, min(everything, PARAMETERS["xi"].high), 21)
+    values = _spaced("xi", 0, min(everything, PARAMETERS["xi"].high), 20)
     return Plan("xi", values, stages=_WITH_AND_WITHOUT_SURFACE)
 
 
-def _spaced(name: str, first: float, last: float, points: int = _POINTS) -> tuple[Any, ...]:
-    parameter = PARAMETERS[name]
-    by_ratio = parameter.logarithmic and min(first, last) > 0
-    values = (np.geomspace if by_ratio else np.linspace)(first, last, points)
-    tidy = (math.floor(value + 0.5) if parameter.kind is int else float(f"{value:.10g}") for value in values)
-    return tuple(sorted(set(tidy)))
+def _spaced(name: str, first: float, last: float, most_steps: int = 15) -> tuple[Any, ...]:
+    """Both ends, and round numbers between them."""
+    parameter, (first, last) = PARAMETERS[name], sorted((first, last))
+    between: Iterable[float] = ()
+    if parameter.logarithmic and first > 0:
+        between = (float(f"{value:.2g}") for value in np.geomspace(first, last, 9))
+    elif last - first > 1e-300:
+        least = max((last - first) / most_steps, parameter.kind is int)
+        decade = 10.0 ** math.floor(math.log10(least))
+        step = next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= least * (1 - 1e-9))
+        between = (
+            float(f"{(math.floor(first / step) + index) * step:.12g}") for index in range(most_steps + 2)
+        )
+    values = {first, last, *(value for value in between if first < value < last)}
+    return tuple(sorted(map(parameter.kind, values)))
 
 
 def _every_draw(bench: Workbench, settings: Settings) -> Iterator[Content]:
@@ -208,7 +216,11 @@ def _every_draw(bench: Workbench, settings: Settings) -> Iterator[Content]:
 
 def _view(title: str, plan_for: Callable[[Settings], Plan], *options: str) -> View:
     return View(
-        title, partial(_draw, plan_for), ("draws", *options), has_curves=True, python=partial(_python, plan_for)
+        title,
+        partial(_draw, plan_for),
+        ("draws", *options),
+        has_curves=True,
+        python=partial(_python, plan_for),
     )
 
 

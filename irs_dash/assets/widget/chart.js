@@ -6,6 +6,7 @@ const PLOT_CONFIG = {
   showTips: false,
   modeBarButtons: [["zoomIn2d", "zoomOut2d", "autoScale2d"]],
 };
+const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
 const STACK_BELOW_PX = 560;
 const FRAME_BUDGET_MS = 40;
 
@@ -86,15 +87,23 @@ class Chart {
   draw(Plotly) {
     const { clientWidth: width, clientHeight: height } = this.plot;
     this.size = `${width}×${height}`;
-    if (!width || !this.view.figure) return;
+    this.missedADraw = this.isMoving;
+    if (!width || !this.view.figure || this.isMoving) return;
     const { data, layout } = this.arranged(this.playedUpTo(this.view.search));
     const scale = parseFloat(getComputedStyle(this.plot).fontSize) / layout.font.size;
     layout.font.size *= scale;
     for (const side of "lrtb") layout.margin[side] *= scale;
+    if (scale > 1.2) data.forEach((trace) => thicken(trace, scale));
     if (layout.meta?.stacks && width < STACK_BELOW_PX) stackPanels(layout);
     // On a touch screen, dragging over a chart should scroll the page.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
-    Plotly.react(this.plot, data, { ...layout, width, height, showlegend: false }, PLOT_CONFIG);
+    const frame = this.view.figure.layout.uirevision && JSON.stringify([layout, this.size, data.map(withoutY)]);
+    if (this.view.partial && frame === this.frame && this.fitsTheAxes(data)) {
+      this.moveCurves(Plotly, data);
+    } else {
+      Plotly.react(this.plot, data, { ...layout, width, height, showlegend: false }, PLOT_CONFIG);
+    }
+    this.frame = frame;
     this.unzoom.hidden = !Object.keys(this.zoom).length;
     if (this.isListening) return;
     this.isListening = true;
@@ -115,6 +124,22 @@ class Chart {
     return nearest.label;
   }
 
+  fitsTheAxes(data) {
+    const [low, high] = this.plot.layout.yaxis.range;
+    return data.every((trace) => trace.yaxis || trace.y.every((y) => y === null || (low <= y && y <= high)));
+  }
+
+  // While a slider moves, the axes hold still if they can. That is easier to follow, and takes half the time.
+  async moveCurves(Plotly, data) {
+    this.isMoving = true;
+    try {
+      await Plotly.animate(this.plot, { data: data.map(({ y }) => ({ y })) }, AT_ONCE);
+    } finally {
+      this.isMoving = false;
+      if (this.missedADraw) this.redraw();
+    }
+  }
+
   rememberZoom(changes) {
     for (const key of Object.keys(changes)) {
       const [, axis, property] = key.match(/^([xy]axis\d*)\.(range|autorange)/) ?? [];
@@ -124,10 +149,13 @@ class Chart {
     this.unzoom.hidden = !Object.keys(this.zoom).length;
   }
 
-  // The whole chart with Plotly's own legend, at a size that suits a paper.
+  // The whole chart with Plotly's own legend, without the slider's mark, at a size that suits a paper.
   async image(format) {
     const options = { format, width: 800, height: 500, scale: format === "png" ? 3 : 1, imageDataOnly: true };
     const figure = this.arranged(Infinity);
+    for (const key of ["shapes", "annotations"]) {
+      figure.layout[key] = figure.layout[key]?.filter((mark) => mark.name !== "now");
+    }
     figure.layout.font.size = 16;
     figure.layout.margin = { l: 84, r: 20, t: 40, b: 60 };
     const text = await this.painter.Plotly.toImage(figure, options);
@@ -139,6 +167,15 @@ class Chart {
     this.painter.waiting.delete(this);
     if (this.isListening) this.painter.Plotly.purge(this.plot);
   }
+}
+
+function thicken(trace, scale) {
+  if (trace.line?.width) trace.line = { ...trace.line, width: trace.line.width * scale };
+  if (typeof trace.marker?.size === "number") trace.marker = { ...trace.marker, size: trace.marker.size * scale };
+}
+
+function withoutY(trace) {
+  return { ...trace, y: null };
 }
 
 function grownTo(trace, iteration) {

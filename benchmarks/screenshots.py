@@ -1,0 +1,16 @@
+"""Retakes the README's screenshots from the served dashboard."""
+
+from pathlib import Path
+
+from tests.browser.harness import Screen, Watched, chromium, dashboard_server
+
+IMAGES = Path(__file__).parents[1] / "docs" / "images"
+
+with dashboard_server() as server, chromium() as browser:
+    page = Watched(browser).context.new_page()
+    page.goto(server.url)
+    screen = Screen(page).settle()
+    screen.card("evolution").get_by_text("Q = 0 ").wait_for()
+    screen.settle().page.screenshot(path=IMAGES / "overview.png")
+    screen.field("preset").select_option("ao_stalls")
+    screen.settle().page.screenshot(path=IMAGES / "landscape.png")
