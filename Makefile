@@ -21,14 +21,16 @@ bench: $(VENV)/.bench browser
 screenshots: $(VENV)/.dev browser
 	$(BIN)/python -m benchmarks.screenshots
 
-$(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+# Debian's own Python comes without the part of venv that installs pip.
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV) || { $(PYTHON) -m pip install --quiet --target $(VENV)/.virtualenv virtualenv \
+		&& PYTHONPATH=$(VENV)/.virtualenv $(PYTHON) -m virtualenv $(VENV); }
 
-$(VENV)/.run: pyproject.toml | $(BIN)/python
+$(VENV)/.run: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@ $(VENV)/.run
 

@@ -15,7 +15,8 @@ REST_S = 8
 # answer if there is one, have changed.
 PROBE = """(count) => {
     const plots = [...document.querySelectorAll(".js-plotly-plot")].slice(0, count);
-    const curve = (plot) => [...plot.querySelectorAll(".js-line")].map((line) => line.getAttribute("d")).join();
+    const curve = (plot) =>
+        [...plot.querySelectorAll(".js-line")].map((line) => line.getAttribute("d")).join();
     const answer = () => document.querySelector("[data-figure=ee]")?.textContent ?? Math.random();
     const [curves, figure] = [plots.map(curve), answer()];
     window.repainted = new Promise((resolve) => {

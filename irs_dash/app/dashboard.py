@@ -24,7 +24,7 @@ from irs_dash.resources import asset
 from irs_dash.studies.sweeps import DEFAULT_DRAWS
 
 # anywidget takes one module as text, so these share a scope. Each may use those before it.
-_SCRIPTS = ("connection", "legend", "chart", "player", "controls", "transfer", "page")
+_SCRIPTS = ("connection", "painter", "legend", "chart", "player", "controls", "transfer", "page")
 
 
 class Dashboard(anywidget.AnyWidget):

@@ -20,9 +20,9 @@ PRESETS = {
     ),
     "letter_bnb": Preset(
         "The letter, Fig. 2: B&B evolution",
-        "Bottom chart: Q starts at 1 and ends at 0, and the best EE never falls. This channel takes "
+        "In the live chart, Q starts at 1 and ends at 0, and the best EE never falls. This channel takes "
         "159 iterations with Q at most 33, as the letter's example does.",
-        {"seed": 98},
+        {"seed": 98, "tab": "search"},
     ),
     "letter_chi": Preset(
         "The letter, Fig. 3: EE against χ",

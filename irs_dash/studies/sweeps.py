@@ -245,7 +245,7 @@ def sweep_table(curves: Sweep, quantity: str = "ee") -> Table:
         for method in curves.methods
     ]
     labels = [
-        PARAMETERS[curves.parameter].unset if value is None else f"{value:g}" for value in curves.values
+        PARAMETERS[curves.parameter].unset if value is None else f"{value:.12g}" for value in curves.values
     ]
     shown = QUANTITIES[quantity]
     unit = f" ({shown.unit})" if shown.unit else ""

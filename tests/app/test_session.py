@@ -61,6 +61,12 @@ def test_limits_are_the_same_typed_linked_or_saved(name, value):
     assert typed in Visitor(views=["geometry"]).upload("a.json", saved, "scenario").state["notice"]
 
 
+def test_a_presets_line_goes_once_the_scenario_is_no_longer_its_own():
+    visitor = Visitor(views=["geometry"]).edit(preset="letter_chi")
+    assert visitor.edit(gap=True).state["look_at"]
+    assert visitor.edit(n=20).state["look_at"] == ""
+
+
 def test_an_unknown_request_is_answered_with_a_sentence():
     assert "does not know" in Visitor(views=["geometry"]).send("edit", values=3).state["notice"]
 

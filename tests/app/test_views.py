@@ -5,7 +5,7 @@ from plotly.graph_objects import Figure
 import irs_dash as irs
 from irs_dash.app.settings import CONTROLS
 from irs_dash.app.views.catalogue import ANALYSIS_VIEWS, VIEWS
-from irs_dash.charts.search import explain_node
+from irs_dash.charts.tree import explain_node
 from tests.app.visitor import Visitor
 
 

@@ -37,7 +37,7 @@ def test_the_tree_plays_in_step_and_explains_a_clicked_node(visit, fields, least
     expect(screen.card("tree")).to_contain_text("Dropped: nothing in it")
 
     screen.root.locator("[data-player=scrub]:visible").fill("30")
-    drawn = screen.settle().traces("tree").values()
+    drawn = screen.settle().plot("tree").evaluate("plot => plot.data")
     assert {node for bars in drawn for node in bars["customdata"][: len(bars["x"])]} == set(range(1, 31))
 
 

@@ -9,8 +9,9 @@ from irs_dash.app.views.view import Content, View
 from irs_dash.app.workbench import Workbench
 from irs_dash.charts.exposure import exposure_chart
 from irs_dash.charts.landscape import landscape_chart
-from irs_dash.charts.search import bnb_trace, evolution_chart, explain_node, tree_chart
+from irs_dash.charts.search import bnb_trace, evolution_chart
 from irs_dash.charts.surface import consumption_chart, elements_chart, geometry_chart
+from irs_dash.charts.tree import explain_node, tree_chart
 from irs_dash.model.table import meets_floor
 from irs_dash.model.tabular import Table
 from irs_dash.model.units import EE_UNIT, format_db

@@ -8,37 +8,6 @@ const PLOT_CONFIG = {
 };
 const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
 const STACK_BELOW_PX = 560;
-const FRAME_BUDGET_MS = 40;
-
-// Draws only the newest figure of each visible chart, and lets the page paint in between.
-class Painter {
-  constructor(plotlyReady) {
-    this.waiting = new Set();
-    plotlyReady.then((Plotly) => {
-      this.Plotly = Plotly;
-      this.request();
-    });
-  }
-
-  request(chart) {
-    if (chart) this.waiting.add(chart);
-    if (this.Plotly && this.waiting.size) this.timer ??= setTimeout(() => this.paint());
-  }
-
-  paint() {
-    const started = performance.now();
-    this.timer = null;
-    try {
-      for (const chart of this.waiting) {
-        this.waiting.delete(chart);
-        chart.draw(this.Plotly);
-        if (performance.now() - started > FRAME_BUDGET_MS) break;
-      }
-    } finally {
-      this.request();
-    }
-  }
-}
 
 class Chart {
   constructor(card, painter, { playedUpTo, onClick }) {
@@ -92,9 +61,10 @@ class Chart {
     const { data, layout } = this.arranged(this.playedUpTo(this.view.search));
     const scale = parseFloat(getComputedStyle(this.plot).fontSize) / layout.font.size;
     layout.font.size *= scale;
+    for (const axis of Object.values(layout)) if (axis.title) axis.title.font = { size: layout.font.size * 1.05 };
     for (const side of "lrtb") layout.margin[side] *= scale;
     if (scale > 1.2) data.forEach((trace) => thicken(trace, scale));
-    if (layout.meta?.stacks && width < STACK_BELOW_PX) stackPanels(layout);
+    if (layout.meta?.stacks && width < STACK_BELOW_PX * scale) stackPanels(layout);
     // On a touch screen, dragging over a chart should scroll the page.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
     const frame = this.view.figure.layout.uirevision && JSON.stringify([layout, this.size, data.map(withoutY)]);

@@ -12,9 +12,14 @@ class Connection {
     this.isWaiting = false;
     this.silentBeats = 0;
     this.listener = (message, buffers) => {
-      if (this.silentBeats >= SILENT_BEATS_UNTIL_LOST) onSilence(false);
+      const wasLost = this.silentBeats >= SILENT_BEATS_UNTIL_LOST;
       this.isWaiting = false;
       this.silentBeats = 0;
+      if (wasLost) {
+        onSilence(false);
+        // Whatever the kernel sent during the gap may be gone, so ask for it again.
+        this.send({ type: "hello", link: "" });
+      }
       if (message.type === "plotly") this.deliverPlotly?.(buffers[0]);
       else onMessage(message, buffers);
     };
@@ -23,7 +28,7 @@ class Connection {
     this.heartbeat = setInterval(() => {
       if (this.isWaiting && ++this.silentBeats === SILENT_BEATS_UNTIL_LOST) onSilence(true);
       // In a notebook, pings would make an idle kernel look busy.
-      if (isServed && !this.isWaiting) this.send({ type: "ping" });
+      if (isServed && this.silentBeats % SILENT_BEATS_UNTIL_LOST === 0) this.send({ type: "ping" });
     }, HEARTBEAT_MS);
   }
 
