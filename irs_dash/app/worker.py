@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-from irs_dash.model.cancellation import Cancelled, cancel_when
+from irs_dash.model.cancellation import Cancelled, cancel_from_now_when
 
 logger = logging.getLogger("irs_dash")
 
@@ -35,6 +35,7 @@ class Worker:
 
     def _run(self) -> None:
         job: Callable[[], None] | None = None
+        cancel_from_now_when(lambda: self._newest is not job)
         while True:
             with self._changed:
                 if self._newest is None or self._newest is job:
@@ -43,7 +44,7 @@ class Worker:
                     return
                 job = self._newest
             try:
-                with suppress(Cancelled), cancel_when(lambda: self._newest is not job):  # noqa: B023
+                with suppress(Cancelled):
                     job()
             except Exception:
                 logger.exception("Background work failed.")

@@ -8,6 +8,7 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Process
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
+from irs_dash.model.cancellation import cancel_from_now_when
 from irs_dash.model.parameter import Parameter
 
 _WORKERS = Parameter(label="the count of workers", help="Local processes.", kind=int, low=1, high=1024)
@@ -23,23 +24,27 @@ def executor_for(workers: str | None, scheduler: str | None) -> AbstractContextM
 
 @contextmanager
 def _local_cores(count: int) -> Iterator[Executor]:
-    # Ctrl-C reaches the whole process group, but only this process should act on it.
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _ignore_interrupts)
+    context = multiprocessing.get_context("spawn")
+    is_over = context.RawValue("b", False)
+    pool = ProcessPoolExecutor(count, context, _prepare_worker, (is_over,))
     try:
+        # Ctrl-C reaches the whole process group. Workers that start now inherit our ignoring it.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        for _ in range(count):
+            pool.submit(int)
+        signal.signal(signal.SIGINT, handler)
         yield pool
-    except BaseException as error:
-        # The pool itself would wait for the running chunks, which can be long.
-        pool.shutdown(wait=False, cancel_futures=True)
-        for worker in multiprocessing.active_children():
-            worker.terminate()
-        if isinstance(error, BrokenExecutor):
-            raise OSError("A worker process died, perhaps for lack of memory: try fewer --workers.") from None
-        raise
-    pool.shutdown()
+    except BrokenExecutor:
+        raise OSError("A worker process died, perhaps for lack of memory: try fewer --workers.") from None
+    finally:
+        is_over.value = True
+        pool.shutdown(cancel_futures=True)
 
 
-def _ignore_interrupts() -> None:
+def _prepare_worker(is_over: Any) -> None:
+    """A worker leaves Ctrl-C to its parent, and drops its chunk when the parent says so."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    cancel_from_now_when(lambda: bool(is_over.value))
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """Lets a caller abandon long work without every function carrying a flag."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import ContextVar
 
 _is_cancelled: ContextVar[Callable[[], bool] | None] = ContextVar("is_cancelled", default=None)
@@ -18,10 +17,6 @@ def checkpoint() -> None:
         raise Cancelled
 
 
-@contextmanager
-def cancel_when(is_cancelled: Callable[[], bool]) -> Iterator[None]:
-    token = _is_cancelled.set(is_cancelled)
-    try:
-        yield
-    finally:
-        _is_cancelled.reset(token)
+def cancel_from_now_when(is_cancelled: Callable[[], bool]) -> None:
+    """Applies to the calling thread, until it calls this again."""
+    _is_cancelled.set(is_cancelled)
