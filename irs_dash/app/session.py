@@ -14,7 +14,7 @@ from irs_dash.app import exports
 from irs_dash.app.page.data import reading_html
 from irs_dash.app.presets import PRESETS
 from irs_dash.app.refresh import Message, Refresher
-from irs_dash.app.settings import OwnChannels
+from irs_dash.app.settings import DEFAULTS, OwnChannels
 from irs_dash.app.state import State
 from irs_dash.app.uploads import Inbox, Upload
 from irs_dash.app.views.catalogue import TAB_VIEWS
@@ -83,6 +83,8 @@ class Session:
 
     def _obey(self, request: Message, data: bytes) -> None:
         state = self.state
+        if request.get("type") in ("edit", "new_channel", "reset") and not state.awaited_source:
+            state.notice = ""
         match request:
             case {"type": "hello" | "link", "link": str(link)}:
                 if link:
@@ -163,7 +165,8 @@ class Session:
         tab = state.values["tab"] if state.values["tab"] in tuple(TAB_VIEWS) else "overview"
         visible = self._views or TAB_VIEWS[tab]
         scripted = TAB_VIEWS["overview"] if tab in ("data", "learn") else visible
-        preset = PRESETS.get(settings.options["preset"])
+        upload = self._upload
+        is_doubtful = upload is not None and upload.channels is settings.own and bool(upload.warnings)
         self._send(
             {
                 "type": "state",
@@ -171,7 +174,9 @@ class Session:
                 "values": state.values,
                 "problem": state.problem,
                 "notice": state.notice,
-                "look_at": preset.look_at if preset else "",
+                "look_at": self._look_at(tab),
+                "doubt": "It may be misread: see the Data tab." * is_doubtful,
+                "moved": [name for name, value in vars(settings.scenario).items() if value != DEFAULTS[name]],
                 "outdated": self.refresher.outdated(settings),
                 "pinned": settings.pinned is not None,
                 "reporting": self._is_reporting,
@@ -184,6 +189,15 @@ class Session:
             }
         )
         self.refresher.refresh(settings, ("answer", *visible))
+
+    def _look_at(self, tab: str) -> str:
+        preset = PRESETS.get(self.state.settings.options["preset"])
+        if preset is None or tab != preset.values.get("tab", "overview"):
+            return ""
+        is_set_aside = self._last_own is not None and self.state.settings.own is None
+        return (
+            preset.look_at + " These channels are simulated; the Data tab brings yours back." * is_set_aside
+        )
 
     def _send(self, message: Message, *buffers: bytes) -> None:
         with self._lock:

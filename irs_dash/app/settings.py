@@ -73,7 +73,7 @@ _OPTIONS: dict[str, tuple[Parameter, Any]] = {
         "Overlay perfect CSI", "Add the same curves with no channel error (τ = 0), dashed."
     ),
     "gap": _switch("Gap to optimum", "Show how many percent each scheme falls short of the exact optimum."),
-    "axis": (_choice("Vary", "The parameter along the horizontal axis.", _AXES), "p_max_dbm"),
+    "axis": (_choice("Vary", "The parameter along the horizontal axis.", _AXES), "p_on_mw"),
     "axis_from": (Parameter(label="From", help="The first value.", unset="auto"), None),
     "axis_to": (Parameter(label="To", help="The last value.", unset="auto"), None),
     "quantity": (

@@ -68,21 +68,22 @@ def curves_chart(
             theme.scatter(name, [np.nan], [np.nan], line=line, opacity=opacity, meta={"layer": role})
         )
 
+    is_all_zero = not any(np.nan_to_num(mean).any() for mean, _ in means.values())
     title = shown.label + (f" ({shown.unit})" if shown.unit else "")
     layout: Json = {
         "annotations": [],
         "xaxis": x_axis,
-        "yaxis": theme.axis(title),
+        "yaxis": theme.axis(title, rangemode="nonnegative" if is_all_zero else "normal"),
         "uirevision": f"{first.parameter} {quantity}",
     }
     shares = {method: curves.mean(method, "infeasible") for method, curves in current.items()}
     if quantity != "infeasible" and any(share.any() for share in shares.values()):
         traces += [_share(method, x, shares[method]) for method in methods if method in shares]
-        layout["yaxis"]["domain"] = [0.33, 1]
+        layout["yaxis"]["domain"] = [0.35, 1]
         layout["yaxis"]["title"]["text"] = title.removeprefix("Worst-case ")
-        layout["yaxis2"] = theme.axis("", domain=[0, 0.19], range=[-12, 112], fixedrange=True)
+        layout["yaxis2"] = theme.axis("", domain=[0, 0.19], range=[-20, 120], fixedrange=True)
         layout["yaxis2"] |= {"tickvals": [0, 100], "ticktext": ["0", "100%"]}
-        above = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+        above = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom", "bgcolor": "white"}
         layout["annotations"].append(theme.note("Infeasible draws", 0, 0.19, **above))
         x_axis["anchor"] = "y2"
     if quantity == "gap" and "ao" in methods:
@@ -179,6 +180,8 @@ def _share(method: str, x: Floats, share: Floats) -> Json:
         METHODS[method].label,
         x,
         100 * share,
+        "lines+markers",
+        marker=theme.marker(method, 0.75),
         yaxis="y2",
         showlegend=False,
         line={"color": theme.COLOURS[method], "width": 1.8},

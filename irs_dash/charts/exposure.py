@@ -31,6 +31,9 @@ def exposure_chart(result: Robustness) -> Chart:
     lines = {"SNR floor": design.snr_min, "Guarantee": design.snr}
     sampled = np.asarray(columns["snr_db"])
     edges = _edges(sampled[np.isfinite(sampled)], [*lines.values(), result.trusting.worst_snr])
+    if design.snr_min:
+        # No bar may straddle the floor, and an SNR that sits on it counts as meeting it.
+        edges += (to_db(design.snr_min) - 1e-9 - edges[0]) % (edges[1] - edges[0])
 
     traces = [
         *_side("Robust design", result.robust, edges, theme.BLUE),
@@ -38,7 +41,7 @@ def exposure_chart(result: Robustness) -> Chart:
     ]
     layout: Json = {
         "xaxis": theme.axis("Received SNR (dB)", range=[edges[0], edges[-1]]),
-        "yaxis": theme.axis("Share of sampled errors (%)", rangemode="tozero"),
+        "yaxis": theme.axis("Share of errors (%)", rangemode="tozero"),
         "barmode": "overlay",
         "shapes": [],
         "annotations": [],
@@ -71,7 +74,7 @@ def _edges(sampled_db: Floats, marks: list[float]) -> Floats:
     spread = max(high - low, 0.02)
     near = [mark for mark in map(to_db, marks) if low - _FURTHEST_LINE * spread < mark < high + spread]
     low, high = min([low, *near]), max([high, *near])
-    margin = 0.1 * max(high - low, spread)
+    margin = max(0.1 * (high - low), spread / 2 - (high - low))
     return np.linspace(low - margin, high + margin, _BINS + 1)
 
 

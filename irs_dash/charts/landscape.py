@@ -49,6 +49,7 @@ def landscape_chart(table: GainTable, solutions: Mapping[str, Solution]) -> Char
             "Elements on <i>M</i>",
             showgrid=False,
             range=[counts[0] - 0.5, counts[-1] + max(0.5, 0.04 * height)],
+            **theme.whole_ticks(height),
         ),
         "clickanywhere": True,
         "plot_bgcolor": "#eceef2",
@@ -69,7 +70,7 @@ def _window(table: GainTable) -> tuple[Floats, Integers]:
     usable = np.flatnonzero(meets_floor(table.p_max, floors))
     least_power, fewest = (floors[usable].min(), usable[0]) if len(usable) else (0, 0)
     left = max(0, least_power - max(0.15 * (table.p_max - least_power), 0.02 * table.p_max))
-    bottom = max(0, fewest - max(2, (n - fewest) // 7))
+    bottom = max(0, fewest - max(2, (n - fewest) // 4))
     counts = np.unique(np.linspace(bottom, n, _MAX_ROWS).round().astype(np.intp))
     return np.linspace(left, table.p_max, _POWER_STEPS), counts
 
@@ -140,11 +141,13 @@ def _labels(solutions: Mapping[str, Solution], all_feasible: bool) -> list[Json]
     for method, text in callouts.items():
         solution = solutions[method]
         if solution.feasible:
-            is_lower = method == "exact" and solution.elements_on <= solutions["ao"].elements_on
+            # Both lie near the floor, so the one with more elements points left and the other down.
+            other = solutions["ao" if method == "exact" else "exact"]
+            is_lower = (solution.elements_on, method) <= (other.elements_on, other.method)
             arrow = {
                 "showarrow": True,
-                "ax": -70,
-                "ay": 46 if is_lower else 18,
+                "ax": -65 if is_lower else -115,
+                "ay": 30 if is_lower else 8,
                 "arrowhead": 0,
                 "standoff": 12,
             }

@@ -61,9 +61,13 @@ def evolution_chart(solution: Solution, optimum: Solution) -> Chart:
     ]
     span = [0, total * 1.01]
     layout: Json = {
-        "xaxis": theme.axis("Iteration", domain=[0, 0.45], range=span),
-        "xaxis2": theme.axis("Iteration", domain=[0.56, 1], range=span, anchor="y2"),
-        "yaxis": theme.axis("Queue length <i>Q</i>", range=[0, solution.q_max * 1.08]),
+        "xaxis": theme.axis("Iteration", domain=[0, 0.45], range=span, **theme.whole_ticks(total)),
+        "xaxis2": theme.axis(
+            "Iteration", domain=[0.56, 1], range=span, **theme.whole_ticks(total), anchor="y2"
+        ),
+        "yaxis": theme.axis(
+            "Queue length <i>Q</i>", range=[0, solution.q_max * 1.08], **theme.whole_ticks(solution.q_max)
+        ),
         "yaxis2": theme.axis(f"EE ({EE_UNIT})", anchor="x2", **_ee_range(trace)),
         "margin": {"l": 64, "r": 14, "t": 8, "b": 44},
         "meta": {"stacks": True},
@@ -75,6 +79,6 @@ def _ee_range(trace: BnbTrace) -> Json:
     """The first upper bounds are several times the optimum, and would flatten the incumbent's climb."""
     first, last = trace.best_ee[0], trace.best_ee[-1]
     if not last > 0:
-        return {}
+        return {"range": [0, 1]}
     top = last + max(trace.global_upper[len(trace) // 3] - last, 1.5 * (last - first), 1e-6 * last)
     return {"range": [float(first - 0.12 * (top - first)), float(top)]}

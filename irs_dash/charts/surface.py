@@ -55,7 +55,7 @@ def elements_chart(solution: Solution) -> Chart:
         "xaxis": theme.axis(
             "Element <i>n</i>", anchor="y2", range=[0.3, len(on) + 0.7], showgrid=False, tickformat="d"
         ),
-        "yaxis": theme.axis(f"|<i>h<sub>n</sub></i>| (× {power_of_ten})", domain=[0.4, 1]),
+        "yaxis": theme.axis(f"|<i>h<sub>n</sub></i>| / {power_of_ten}", domain=[0.4, 1]),
         "yaxis2": theme.axis(
             "Phase",
             domain=[0, 0.32],
@@ -65,8 +65,7 @@ def elements_chart(solution: Solution) -> Chart:
         ),
         "barmode": "overlay",
     }
-    if len(on) < 10:
-        layout["xaxis"]["dtick"] = 1
+    layout["xaxis"] |= theme.whole_ticks(len(on))
     caption = (
         f"{METHODS[solution.method].label}: {solution.elements_on} of {len(on)} on. "
         f"Direct path |h₀| = {abs(solution.channel[0]):.3g}, error radius ξ = {solution.xi:.3g}."

@@ -98,6 +98,11 @@ def axis(title: str, **settings: Any) -> Json:
     }
 
 
+def whole_ticks(span: float) -> Json:
+    """For an axis of counts, where Plotly would otherwise mark halves over a short span."""
+    return {"dtick": 1} if span < 8 else {}
+
+
 def symbol_markup(symbol: str) -> str:
     """ "p_max" as italics with a subscript. Plotly and HTML read the same tags, and LaTeX fails in Voilà."""
     letter, _, subscript = symbol.partition("_")

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -75,7 +76,9 @@ class Parameter:
         """Like `check`, but also read a value that was typed, or written in a link."""
         if not isinstance(value, str) or self.choices:
             return self.check(name, value)
-        text = value.strip().lower().replace("−", "-")
+        text = value.strip().lower().replace("−", "-").removesuffix(self.unit.lower()).strip()
+        # A decimal comma, unless it could be separating thousands.
+        text = re.sub(r"^(-?\d+),(?!\d{3}$)(\d+)$", r"\1.\2", text)
         if text in ("", "none") and self.unset:
             return None
         if self.kind is bool:

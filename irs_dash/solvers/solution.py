@@ -111,9 +111,10 @@ def _remarks(table: GainTable, method: str, designs: Designs, reachable: float) 
     remarks = []
     if not designs.feasible[0]:
         offer = f"at most {format_db(reachable)} is reachable" if reachable else "no signal can be guaranteed"
+        remedy = "Lower the floor or the uncertainty" if reachable else "Lower the uncertainty"
+        remedy += ", or add phase bits" * (scenario.phase_bits is not None)
         remarks.append(
-            f"Infeasible: the SNR floor is {format_db(table.snr_floor[0])}, but {offer}. "
-            + ("Lower the floor or the uncertainty." if reachable else "Lower the uncertainty.")
+            f"Infeasible: the SNR floor is {format_db(table.snr_floor[0])}, but {offer}. {remedy}."
         )
     elif ee == 0:
         remarks.append("The worst error cancels the whole signal, so no rate can be guaranteed.")

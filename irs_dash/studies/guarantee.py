@@ -110,23 +110,23 @@ def robustness_table(result: Robustness) -> Table:
     rows = [
         (
             name,
+            f"{100 * side.miss_share:.1f} %",
             f"{side.design.ee:#.5g}" if side.design.feasible else "infeasible",
             f"{side.design.power_w * 1000:.4g}",
             str(side.design.elements_on),
             format_db(side.design.snr),
             format_db(side.worst_snr),
-            f"{100 * side.miss_share:.1f} %",
         )
         for name, side in (("Robust", result.robust), ("Trusting", result.trusting))
     ]
     header = (
         "Design",
+        "Misses the floor",
         f"Promised EE ({EE_UNIT})",
         "Power (mW)",
         "Elements on",
         "Promised SNR",
         "Under the worst error",
-        "Misses the floor",
     )
     cost = f"Robustness costs {100 * result.ee_cost:.2g} % of the EE that the trusting design promises."
     return Table(header, rows, (cost,) if result.robust.design.feasible else (result.robust.design.message,))

@@ -59,6 +59,15 @@ def test_zoom_and_legend_choices_survive_a_redraw(visit):
     assert span()[0] < 10 < zoomed[0]
 
 
+def test_a_hidden_chart_catches_up_and_a_preset_shows_it_whole(visit):
+    screen = visit()
+    screen.card("ee_vs_n").get_by_role("button", name="OPA").click()
+    drawn = screen.tab("surface").type("p_on_mw", 100).tab("overview").traces("ee_vs_n")["Exact"]
+    assert drawn["y"] == pytest.approx(irs.sweep(irs.Scenario(p_on_mw=100), "n", drawn["x"]).mean("exact"))
+    screen.field("preset").select_option("letter_n")
+    assert "OPA" in screen.settle().traces("ee_vs_n")
+
+
 def test_the_gap_view_overlay_and_pin(visit):
     screen = visit()
     screen.press("Pin").type("eta", 0.5).field("perfect_csi").check()

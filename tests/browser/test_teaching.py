@@ -66,6 +66,8 @@ def test_presenting_has_larger_type_and_fewer_controls(visit):
     screen.field("presenting").check()
     assert screen.settle().plot("ee_vs_n").evaluate("plot => plot.layout.font.size") > 1.3 * usual
     assert screen.root.locator(".irs-sidebar [type=range]:visible").count() == 4
+    screen.field("preset").select_option("poor_csi")
+    expect(screen.slider("xi")).to_be_visible()
 
 
 def test_the_keyboard_reaches_and_works_every_control(visit):

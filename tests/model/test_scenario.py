@@ -42,7 +42,14 @@ def test_it_is_frozen_and_holds_plain_numbers():
 
 @pytest.mark.parametrize(
     ("name", "text", "value"),
-    [("noise_dbm", " −90 ", -90), ("n", "1e2", 100), ("xi", "", None), ("direct_blocked", "True", True)],
+    [
+        ("noise_dbm", " −90 ", -90),
+        ("n", "1e2", 100),
+        ("tau", "0,5", 0.5),
+        ("p_max_dbm", "30 dBm", 30),
+        ("xi", "", None),
+        ("direct_blocked", "True", True),
+    ],
 )
 def test_typed_values(name, text, value):
     assert PARAMETERS[name].parse(name, text) == value
@@ -61,6 +68,12 @@ def test_the_ends_of_every_allowed_range_solve(name):
         solutions = [irs.solve(irs.Scenario(**fields), method) for method in ("exact", "ao", "opa")]
         assert np.isfinite([solution.ee for solution in solutions]).all()
         assert max(solution.ee for solution in solutions) <= solutions[0].ee * (1 + 1e-12)
+
+
+@pytest.mark.parametrize("text", ["1,000", "3 W", "1,2,3", ""])
+def test_typed_values_are_never_guessed(text):
+    with pytest.raises(ValueError, match="p_on_mw = "):
+        PARAMETERS["p_on_mw"].parse("p_on_mw", text)
 
 
 def test_importing_the_library_loads_no_widgets_or_plotly():

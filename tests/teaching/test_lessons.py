@@ -51,7 +51,7 @@ def test_each_task_names_a_control_that_the_lesson_has(number):
     lesson = Lesson(number)
     labels = {CONTROLS[name].label for name in lesson.controls} | {
         "Reset",
-        "Iteration",
+        "Step",
         "Node",
         "Start AO at",
     }
@@ -183,4 +183,4 @@ def test_lesson_4():
     smooth = lesson.solve("bnb", chi=0)
     assert smooth.trace.best_ee[0] == pytest.approx(lesson.solve(chi=0).ee)
     lesson.says(4, f"takes {smooth.iterations} iterations")
-    lesson.says(5, f"Only {lesson.scenario.n + 1}.")
+    lesson.says(5, f"Only {len(lesson.solve(n=100).channel)}.")

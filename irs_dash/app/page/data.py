@@ -75,13 +75,12 @@ def reading_html(upload: Upload | None, in_use: OwnChannels | None, last_used: O
 def _picker(name: str, choices: tuple[tuple[str, str], ...], chosen: str) -> str:
     option, bound = OPTIONS[name], f'data-read-option="{name}"'
     field = f'<input type="text" maxlength="200" placeholder="automatic" value="{escape(chosen)}" {bound}>'
+    # The reader's messages name the keyword, so the picker shows it too.
+    label = f"{escape(option.label)} <small>({name})</small>"
     if choices:
         options = "".join(
-            f'<option value="{escape(value)}"{" selected" * (value == chosen)}>{escape(label)}</option>'
-            for value, label in (("", "Not chosen"), *choices)
+            f'<option value="{escape(value)}"{" selected" * (value == chosen)}>{escape(text)}</option>'
+            for value, text in (("", "Not chosen"), *choices)
         )
         field = f"<select {bound}>{options}</select>"
-    return (
-        f'<label class="irs-picker" title="{escape(option.help)}">'
-        f"<span>{escape(option.label)}</span>{field}</label>"
-    )
+    return f'<label class="irs-picker" title="{escape(option.help)}"><span>{label}</span>{field}</label>'

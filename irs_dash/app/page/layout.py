@@ -40,6 +40,7 @@ _MESSAGES = f"""
   <div class="irs-content" data-part="html" aria-live="polite"></div>
 </div>"""
 
+_DOUBT = '<p data-state="doubt" hidden></p>'
 _PROGRESS = '<progress max="1" value="0" aria-label="Background work" data-state="progress"></progress>'
 
 
@@ -56,7 +57,10 @@ def _sidebar(controls: tuple[str, ...] | None) -> str:
 
     buttons = button("New channel", "Solve another channel", action="new_channel")
     buttons += button("Reset", "Go back to the starting values", action="reset")
-    own = f'<div class="irs-own" hidden><p>Channels: <b data-state="source"></b></p>{control("draw")}</div>'
+    own = (
+        '<div class="irs-own" hidden><p>Channels: <b data-state="source"></b>'
+        f"</p>{_DOUBT}{control('draw')}</div>"
+    )
     if controls is None:
         first = f'{group("link")}<div class="irs-detail">{group("power")}</div>'
         folds = "".join(

@@ -24,14 +24,14 @@ from irs_dash.studies.guarantee import robustness, robustness_table
 def _answer(bench: Workbench, settings: Settings) -> Iterator[Content]:
     problem = bench.problem(settings)
     best, all_on = problem.solution("exact"), problem.solution("mparea")
-    gain = f"+{max(0, 100 * (best.ee / all_on.ee - 1)):.1f} %" if all_on.ee else "–"
+    gain = f"{max(0, 100 * (best.ee / all_on.ee - 1)):.1f} %" if all_on.ee else "–"
     floor = f"floor {format_db(best.snr_min)}" if best.snr_min else "no floor"
     figures = [
         ("ee", "Best EE on this channel", f"{best.ee:#.4g}", EE_UNIT),
         ("power", "Transmit power", f"{best.power_w * 1000:.4g}", "mW"),
         ("on", "Elements on", str(best.elements_on), f"of {settings.scenario.n}"),
         ("snr", "Worst-case SNR", format_db(best.snr), floor),
-        ("gain", "Gain over all on, full power", gain, "" if all_on.ee else "that guarantees nothing"),
+        ("gain", "Beats all-on at full power by", gain, "" if all_on.ee else "that guarantees nothing"),
     ]
     html = "".join(
         f'<div><span>{label}</span><b data-figure="{name}">{value}</b> <small>{unit}</small></div>'
@@ -84,7 +84,7 @@ def _landscape(bench: Workbench, settings: Settings) -> Iterator[Content]:
     problem = bench.problem(settings)
     table, solutions = problem.table, problem.schemes()
     milliwatts, count = settings.options["start_mw"], settings.options["start_on"]
-    hint = "Click a feasible point to restart AO there."
+    hint = "Click a feasible point to restart AO there." * solutions["exact"].feasible
     if (milliwatts, count) != (None, None):
         power = table.p_max if milliwatts is None else milliwatts / 1000
         count = int(table.strongest_count[0]) if count is None else count

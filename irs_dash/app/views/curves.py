@@ -90,11 +90,16 @@ def _caption(plan: Plan, settings: Settings, layers: list[Layer]) -> str:
     if settings.own is None:
         sentences = [f"Mean of {draws:,} draws, with 95 % confidence bands."]
     else:
-        sentences = [
-            f"Mean of {draws:,} of your {len(settings.own.array):,} channels, using their first N elements."
-        ]
+        rows = len(settings.own.array)
+        which = "your channels" if draws == rows else f"{draws:,} of your {rows:,} channels"
+        sentences = [f"Mean of {which}, using their first N elements."]
     if any(curves.mean(method, "infeasible").any() for curves in current for method in curves.methods):
         sentences.append("Infeasible draws count as zero EE.")
+    follows_chi = settings.scenario.snr_min_db is None and settings.scenario.chi > 0
+    if follows_chi and (plan.parameter == "p_max_dbm" or (plan.parameter == "n" and plan.values[-1] > 80)):
+        sentences.append(
+            "The SNR floor rises along this axis too, because χ is a share of what is reachable."
+        )
     if plan.quantity == "gap":
         sentences.append("Zoomed in on AO: the baselines run off the top.")
     if settings.pinned is not None:
@@ -196,7 +201,7 @@ def _spaced(name: str, first: float, last: float, most_steps: int = 15) -> tuple
 
 
 def _every_draw(bench: Workbench, settings: Settings) -> Iterator[Content]:
-    if settings.own is None:
+    if settings.own is None or len(settings.own.array) == 1:
         yield Content()
         return
     n = settings.scenario.n

@@ -8,6 +8,7 @@ const PLOT_CONFIG = {
 };
 const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
 const STACK_BELOW_PX = 560;
+const SHORT_BELOW_PX = 250;
 
 class Chart {
   constructor(card, painter, { playedUpTo, onClick }) {
@@ -42,6 +43,11 @@ class Chart {
     this.redraw();
   }
 
+  resetChoices() {
+    this.legend.showAll();
+    this.resetZoom();
+  }
+
   // The figure as the visitor has arranged it. Plotly writes into the layout that it is given.
   arranged(upTo) {
     const layout = structuredClone(this.view.figure.layout);
@@ -63,6 +69,7 @@ class Chart {
     layout.font.size *= scale;
     for (const axis of Object.values(layout)) if (axis.title) axis.title.font = { size: layout.font.size * 1.05 };
     for (const side of "lrtb") layout.margin[side] *= scale;
+    if (height < SHORT_BELOW_PX * scale) layout.yaxis.title.text = layout.yaxis.title.text.replace("Worst-case ", "");
     if (scale > 1.2) data.forEach((trace) => thicken(trace, scale));
     if (layout.meta?.stacks && width < STACK_BELOW_PX * scale) stackPanels(layout);
     // On a touch screen, dragging over a chart should scroll the page.
@@ -95,7 +102,8 @@ class Chart {
   }
 
   fitsTheAxes(data) {
-    const [low, high] = this.plot.layout.yaxis.range;
+    // Plotly reports no range after a redraw that changed nothing.
+    const [low, high] = this.plot.layout.yaxis.range ?? [Infinity, -Infinity];
     return data.every((trace) => trace.yaxis || trace.y.every((y) => y === null || (low <= y && y <= high)));
   }
 

@@ -57,7 +57,11 @@ class Controls {
     return !this.unanswered.size && !Object.keys(this.unsent).length;
   }
 
-  update({ values, own, overridden }, answeredNumber) {
+  forgetMoves() {
+    for (const control of this.root.querySelectorAll("[data-moved]")) delete control.dataset.moved;
+  }
+
+  update({ values, own, overridden, moved }, answeredNumber) {
     for (const [name, number] of this.unanswered) if (number <= answeredNumber) this.unanswered.delete(name);
     const names = Object.keys(values).filter((name) => !this.unanswered.has(name) && !(name in this.unsent));
     for (const name of names.filter((name) => values[name] !== this.values[name])) {
@@ -69,6 +73,8 @@ class Controls {
     this.ownLimits = own ?? {};
     for (const control of this.root.querySelectorAll("[data-control]")) {
       control.toggleAttribute("data-overridden", overridden.includes(control.dataset.control));
+      // Presenting shows these too. The mark stays, or a slider would vanish as it passed its default.
+      if (moved.includes(control.dataset.control)) control.dataset.moved = "";
     }
     this.show(names);
   }

@@ -15,6 +15,11 @@ class Legend {
     return this.hidden.has(trace.legendgroup) || this.hidden.has(trace.meta?.layer);
   }
 
+  showAll() {
+    this.hidden.clear();
+    for (const button of this.element.children) button.ariaPressed = true;
+  }
+
   show(traces) {
     const entries = traces.filter((trace) => trace.legendgroup && trace.showlegend !== false);
     entries.sort((first, second) => (first.legendrank ?? 1000) - (second.legendrank ?? 1000));

@@ -50,7 +50,13 @@ class Page {
   edited(changes) {
     this.player.hold();
     this.root.dataset.busy = "";
+    if (changes.preset && changes.preset !== "none") this.startAfresh();
     if (changes.node) this.player.seek(Math.max(Number(changes.node) || 0, Math.floor(this.player.position)));
+  }
+
+  startAfresh() {
+    for (const chart of this.charts.values()) chart.resetChoices();
+    this.controls.forgetMoves();
   }
 
   clicked(card, x, y) {
@@ -65,6 +71,7 @@ class Page {
 
   async pressed(button) {
     const { action, copies, chooses, download: name, suffix } = button?.dataset ?? {};
+    if (action === "reset") this.startAfresh();
     if (action) this.send({ type: action });
     if (copies) copyText(copies === "link" ? addressFor(this.state.link) : this.state.python, button);
     if (chooses) this.root.querySelector(`[data-upload=${chooses}]`).click();
@@ -113,7 +120,7 @@ class Page {
     this.state = state;
     this.root.dataset.busy = "";
     this.controls.update(state, state.answers.page === this.connection.page ? state.answers.number : 0);
-    for (const name of ["problem", "notice", "look_at", "source", "python"]) this.say(name, state[name]);
+    for (const name of ["problem", "notice", "look_at", "source", "doubt", "python"]) this.say(name, state[name]);
     this.root.querySelector(".irs-own").hidden = !state.own;
     for (const card of this.cards) if (state.outdated.includes(card.dataset.view)) this.mark(card, "outdated");
     for (const pin of this.root.querySelectorAll("[data-action=pin]")) {

@@ -14,8 +14,9 @@ _CHOOSABLE = (*PART_ROLES, "value", "element", "draw", "skip")
 _ENDINGS = {
     "real,imag": "real and imaginary parts",
     "magnitude,phase": "magnitude and phase",
-    "value": "one value a row",
+    "value": "the channel value",
 }
+_STARTS = {"element": "element number", "draw": "draw number", "skip": "a column to ignore"}
 _SAMPLED_ROWS = 200
 # A cell such as 'h = [1e-5' is a spoilt value, not a label.
 _SMALL_NUMBER = re.compile(r"\d[eE]-\d|\b0[.,]\d")
@@ -56,7 +57,8 @@ def _layouts(width: int) -> dict[str, str]:
             "skip,draw,element,",
         ):
             if (start + ending).count(",") + 1 == width:
-                layouts[start + ending] = (start.replace(",", ", ") + label).capitalize()
+                counters = [_STARTS[role] for role in start.split(",") if role]
+                layouts[start + ending] = ", then ".join([*counters, label]).capitalize()
     layouts["matrix"] = "Every column holds channel values"
     if width > 1:
         layouts["skip,matrix"] = "Every column but the first holds channel values"
