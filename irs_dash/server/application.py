@@ -1,21 +1,23 @@
 """Voilà, set up to serve our notebooks and nothing else, from this Python, with no outside request."""
 
+import asyncio
 import errno
 import ipaddress
 import logging
+import signal
 import socket
 import threading
 import webbrowser
 from typing import Any
 from urllib.parse import urlencode
 
-from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from tornado import httpserver, ioloop, netutil
 from traitlets.config import Config
 from voila.app import Voila
 
 from irs_dash.resources import ASSETS, LESSONS, NOTEBOOKS
 from irs_dash.server.handlers import KernelSocket, NotebookPage, PlotlyScript, Refusal
+from irs_dash.server.kernels import DisposableKernels, ThisPython
 from irs_dash.server.seats import Seats
 
 _USUAL_PORTS = range(8866, 8886)
@@ -58,20 +60,6 @@ def bind(host: str, port: int | None) -> list[socket.socket]:
     raise OSError(f"Cannot listen on {host}, port {candidate} ({failure.strerror}): {remedy}.")
 
 
-class _ThisPython(KernelSpecManager):
-    """A user's own "python3" kernel may belong to an environment without irs-dash."""
-
-    def find_kernel_specs(self) -> dict[str, str]:
-        return {"python3": ""}
-
-    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        from ipykernel.kernelspec import get_kernel_dict
-
-        # Visitors share the cores, and would also contend for one history file.
-        spec = get_kernel_dict(["--HistoryManager.enabled=False", "--log-level=ERROR"])
-        return KernelSpec(**spec | {"env": {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}})
-
-
 class DashboardServer(Voila):  # type: ignore[misc]
     def __init__(
         self, host: str, port: int | None, token: str, max_visitors: int, open_browser: bool
@@ -83,7 +71,8 @@ class DashboardServer(Voila):  # type: ignore[misc]
             extension_allowlist=_EXTENSIONS,
             allow_template_override="NO",
             allow_theme_override="NO",
-            kernel_spec_manager_class=_ThisPython,
+            kernel_spec_manager_class=ThisPython,
+            multi_kernel_manager_class=DisposableKernels,
         )
         # A restarted kernel would have no dashboard in it. The page says so, and a reload starts afresh.
         config.KernelManager.autorestart = False
@@ -136,9 +125,13 @@ class DashboardServer(Voila):  # type: ignore[misc]
 
     def listen(self) -> None:
         self.ioloop = ioloop.IOLoop.current()
+        loop = asyncio.get_event_loop()
         self.app.settings["seats"] = seats = Seats(self.kernel_manager, self._max_visitors)
         ioloop.PeriodicCallback(seats.reclaim, _RECLAIM_EVERY_MS).start()
         httpserver.HTTPServer(self.app, max_body_size=_MAX_REQUEST_BYTES).add_sockets(self._sockets)
+
+        # Stopping between callbacks, where a KeyboardInterrupt could land in the middle of a kernel's start.
+        signal.signal(signal.SIGINT, lambda *_: loop.call_soon_threadsafe(loop.stop))
 
         everywhere = self.ip in ("0.0.0.0", "::", "")
         address = self._address("localhost" if everywhere else self.ip)
@@ -150,8 +143,6 @@ class DashboardServer(Voila):  # type: ignore[misc]
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         try:
             self.ioloop.start()
-        except KeyboardInterrupt:
-            pass
         finally:
             self.stop()
 

@@ -44,4 +44,4 @@ class Seats:
                 self._deadlines[kernel] = time.monotonic() + _ABSENCE_S
             elif time.monotonic() > deadline:
                 del self._deadlines[kernel]
-                await self._kernels.shutdown_kernel(kernel, now=True)
+                await self._kernels.shutdown_kernel(kernel)

@@ -77,6 +77,7 @@ def test_a_full_server_says_so_and_reclaims_closed_tabs(visit, browser):
         wait_until(lambda: len(server.kernels()) == 3)
         first.page.goto("about:blank")
         wait_until(lambda: len(server.kernels()) == 2, 20)
+        vanishing.wait_for_timeout(4000)  # Until the server has looked, it counts as still arriving.
         vanishing.context.close()
         wait_until(lambda: len(server.kernels()) == 1, 150)
         assert fetch(server.url)[0] == 200
