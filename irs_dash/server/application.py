@@ -128,10 +128,18 @@ class DashboardServer(Voila):  # type: ignore[misc]
         loop = asyncio.get_event_loop()
         self.app.settings["seats"] = seats = Seats(self.kernel_manager, self._max_visitors)
         ioloop.PeriodicCallback(seats.reclaim, _RECLAIM_EVERY_MS).start()
-        httpserver.HTTPServer(self.app, max_body_size=_MAX_REQUEST_BYTES).add_sockets(self._sockets)
+        listener = httpserver.HTTPServer(self.app, max_body_size=_MAX_REQUEST_BYTES)
+        listener.add_sockets(self._sockets)
 
-        # Stopping between callbacks, where a KeyboardInterrupt could land in the middle of a kernel's start.
-        signal.signal(signal.SIGINT, lambda *_: loop.call_soon_threadsafe(loop.stop))
+        should_stop = asyncio.Event()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(should_stop.set))
+
+        async def serve() -> None:
+            await should_stop.wait()
+            listener.stop()
+            # Voilà would end the kernels on a new event loop, where one that is starting never finishes.
+            await self.kernel_manager.shutdown_all()
 
         everywhere = self.ip in ("0.0.0.0", "::", "")
         address = self._address("localhost" if everywhere else self.ip)
@@ -142,7 +150,7 @@ class DashboardServer(Voila):  # type: ignore[misc]
         if self.open_browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         try:
-            self.ioloop.start()
+            loop.run_until_complete(serve())
         finally:
             self.stop()
 

@@ -1,5 +1,6 @@
 """How the server starts and ends its visitors' kernels."""
 
+import asyncio
 from typing import Any
 
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
@@ -25,8 +26,22 @@ class ThisPython(KernelSpecManager):
 class DisposableKernels(AsyncMappingKernelManager):
     """Ends kernels at once. They have nothing to save, and ipykernel's polite exit can print a traceback."""
 
-    def shutdown_kernel(self, kernel_id: str, *_: Any, **options: Any) -> Any:
-        return super().shutdown_kernel(kernel_id, **options | {"now": True})
+    _starting = 0
 
-    def shutdown_all(self, *_: Any, **options: Any) -> Any:
-        return super().shutdown_all(**options | {"now": True})
+    async def start_kernel(self, **options: Any) -> Any:  # type: ignore[override]
+        self._starting += 1
+        try:
+            return await super().start_kernel(**options)
+        finally:
+            self._starting -= 1
+
+    async def shutdown_kernel(self, kernel_id: str, *_: Any, **options: Any) -> None:  # type: ignore[override]
+        parent: Any = super()
+        await parent.shutdown_kernel(kernel_id, **options | {"now": True})
+
+    async def shutdown_all(self, *_: Any, **options: Any) -> None:  # type: ignore[override]
+        # Jupyter lists a kernel that is still starting among those to end, and then cannot find it.
+        while self._starting:
+            await asyncio.sleep(0.02)
+        parent: Any = super()
+        await parent.shutdown_all(**options | {"now": True})

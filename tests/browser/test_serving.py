@@ -39,6 +39,18 @@ def test_it_finds_a_free_loopback_port_and_stops_with_its_kernels(stop):
         assert "Traceback" not in second.log
 
 
+def test_ctrl_c_while_the_first_kernel_starts():
+    command = [sys.executable, "-m", "irs_dash", "--no-browser", "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
+        try:
+            assert "running at" in process.stdout.readline()
+            process.send_signal(signal.SIGINT)
+            assert process.wait(30) == 0
+        finally:
+            process.kill()
+        assert "Traceback" not in process.stdout.read()
+
+
 def test_it_opens_the_browser_at_its_address(tmp_path):
     opener = tmp_path / "opener"
     opener.write_text(f'#!/bin/sh\necho "$1" > {tmp_path}/opened\n')
