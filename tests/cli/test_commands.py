@@ -125,7 +125,10 @@ def test_ctrl_c_stops_a_long_sweep_and_keeps_the_old_file(tmp_path, workers):
     terminal, attached = pty.openpty()
     termios.tcsetwinsize(attached, (24, 100))
     arguments = ["sweep", "n", "50", "--draws", "1e7", "--out", "curves.csv", "--workers", workers]
+    # A test run in the background ignores Ctrl-C, which the command would inherit.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = subprocess.Popen([*COMMAND, *arguments], cwd=tmp_path, stderr=attached, start_new_session=True)
+    signal.signal(signal.SIGINT, inherited)
     shown = bytearray()
 
     def shows(pattern):
