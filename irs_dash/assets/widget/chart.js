@@ -71,6 +71,7 @@ class Chart {
     for (const side of "lrtb") layout.margin[side] *= scale;
     if (height < SHORT_BELOW_PX * scale) layout.yaxis.title.text = layout.yaxis.title.text.replace("Worst-case ", "");
     if (scale > 1.2) data.forEach((trace) => thicken(trace, scale));
+    if (width < STACK_BELOW_PX) layout.annotations?.forEach(tuckCallout);
     if (layout.meta?.stacks && width < STACK_BELOW_PX * scale) stackPanels(layout);
     // On a touch screen, dragging over a chart should scroll the page.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
@@ -150,6 +151,11 @@ class Chart {
 function thicken(trace, scale) {
   if (trace.line?.width) trace.line = { ...trace.line, width: trace.line.width * scale };
   if (typeof trace.marker?.size === "number") trace.marker = { ...trace.marker, size: trace.marker.size * scale };
+}
+
+// A narrow chart has no room beside a point, so its callout goes above or below.
+function tuckCallout(annotation) {
+  if (annotation.showarrow) Object.assign(annotation, { ax: 0, ay: annotation.ay > 20 ? 45 : -45 });
 }
 
 function withoutY(trace) {
