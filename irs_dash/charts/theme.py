@@ -1,7 +1,7 @@
 """One look for every chart, and the shape that they all have.
 
 Figures are plain dictionaries, because building `plotly.graph_objects` is too slow for a slider.
-Colours are Okabe and Ito's, which stay distinct for colour-blind readers.
+Colours follow Okabe and Ito's palette for colour-blind readers, with a darker purple for projectors.
 """
 
 from dataclasses import dataclass
@@ -12,13 +12,11 @@ from numpy.typing import ArrayLike
 
 from irs_dash.files.results import Columns
 from irs_dash.model.parameter import Parameter
-from irs_dash.model.units import EE_UNIT
 
 Json = dict[str, Any]
 
 INK, MUTED, FAINT = "#1b2430", "#5b6675", "#c3c9d2"
 BLUE, SKY, GREEN, ORANGE, RED, PURPLE = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#b9599a"
-EE_TITLE = f"Worst-case EE ({EE_UNIT})"
 
 COLOURS = {
     "exact": INK,

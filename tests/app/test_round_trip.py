@@ -86,6 +86,14 @@ def test_the_python_lines_reproduce_the_curves(upload, tmp_path, monkeypatch):
         assert list(means["bnb"]) == visitor.curve(view, "B&B")["y"]
 
 
+def test_the_python_lines_leave_out_a_pin_that_the_chart_leaves_out():
+    visitor = Visitor(tab="sweep", axis="p_on_mw", p_off_mw=12, draws=2).send("pin").edit(p_off_mw=1)
+    assert "does not fit this range" in visitor.views["sweep"]["caption"]
+    printed = []
+    exec(visitor.state["python"], {"print": printed.append})
+    assert list(printed[-1]["exact"]) == visitor.curve("sweep", "Exact")["y"]
+
+
 def test_every_chart_downloads_as_a_tidy_csv_that_names_its_origin():
     visitor = Visitor(views=ANALYSIS_VIEWS, n=12, seed=3)
     for name in (name for name in ANALYSIS_VIEWS if VIEWS[name].is_chart):

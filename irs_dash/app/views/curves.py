@@ -38,15 +38,16 @@ class Plan:
         return [method for method in (*SCHEMES, "no_irs") if any(method in stage for stage in self.stages)]
 
     def scenarios(self, settings: Settings) -> dict[str, Scenario]:
-        """The scenario of each layer, by its role."""
+        """The scenario of each layer, by its role. A pin that clashes with these values is left out."""
         scenario = settings.scenario
         layers = {"current": scenario}
         if self.perfect_csi:
             layers["perfect_csi"] = scenario.replace(tau=0, xi=None)
         if "no_irs" in self.methods:
             layers["no_floor"] = scenario.replace(chi=0, snr_min_db=None)
-        if settings.pinned is not None:
-            layers["pinned"] = settings.pinned
+        pinned = settings.pinned
+        if pinned is not None and _allowed(pinned, self.parameter, self.values) == self.values:
+            layers["pinned"] = pinned
         return layers
 
 
@@ -59,10 +60,8 @@ def _draw(plan_for: Callable[[Settings], Plan], bench: Workbench, settings: Sett
             stages = {"pinned": plan.stages if index == 0 else (), "no_floor": [("no_irs",)]}.get(
                 role, [stage]
             )
-            values = _allowed(scenario, plan.parameter, plan.values)
-            if values == plan.values:
-                studies = (Study(scenario, plan.parameter, values, methods) for methods in stages)
-                layers += [Layer(role, bench.sweep(settings, study)) for study in studies]
+            studies = (Study(scenario, plan.parameter, plan.values, methods) for methods in stages)
+            layers += [Layer(role, bench.sweep(settings, study)) for study in studies]
         now = position_of(layers[0].curves, getattr(settings.scenario, plan.parameter))
         chart = curves_chart(layers, plan.quantity, plan.methods, now)
         caption = _caption(plan, settings, layers)

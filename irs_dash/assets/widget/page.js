@@ -122,13 +122,14 @@ class Page {
     this.controls.update(state, state.answers.page === this.connection.page ? state.answers.number : 0);
     for (const name of ["problem", "notice", "look_at", "source", "doubt", "python"]) this.say(name, state[name]);
     this.root.querySelector(".irs-own").hidden = !state.own;
-    for (const card of this.cards) if (state.outdated.includes(card.dataset.view)) this.mark(card, "outdated");
     for (const pin of this.root.querySelectorAll("[data-action=pin]")) {
       Object.assign(pin, { textContent: state.pinned ? "Unpin" : "Pin", ariaPressed: state.pinned });
     }
     for (const card of this.cards) {
-      // A change that was taken back before its result came leaves the earlier content valid.
-      if (card.dataset.status === "outdated" && !state.outdated.includes(card.dataset.view) && card.view) {
+      if (state.outdated.includes(card.dataset.view)) {
+        this.mark(card, "outdated");
+      } else if (card.dataset.status === "outdated" && card.view) {
+        // A change that was taken back before its result came leaves the earlier content valid.
         this.mark(card, card.view.partial ? "partial" : "ready");
       }
     }

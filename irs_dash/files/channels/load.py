@@ -33,7 +33,7 @@ def load_channels(
 
     A vector is one channel and a matrix is one channel a row. `variable` chooses among arrays,
     `element_axis` names the axis of the elements, and `direct` is "first" (the default), "last", "none" or
-    a variable's name. `OPTIONS` explains the rest. A broken or ambiguous file raises `ChannelFileError`,
+    a variable's name. docs/channels.md has the rest. A broken or ambiguous file raises a `ValueError`,
     and suspicious amplitudes give a `UserWarning`.
     """
     options = {
