@@ -11,6 +11,7 @@ import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import nbformat
 import psutil
@@ -95,7 +96,13 @@ class Server:
             assert self.process.poll() is None, self.log
             return re.search(r"http://(?:127\.0\.0\.1|localhost):\d+/\S*", self.log)
 
+        def is_listening():
+            with socket.socket() as probe:
+                return probe.connect_ex(("127.0.0.1", urlsplit(self.url).port)) == 0
+
         self.url = wait_until(address)[0]
+        # JupyterLab prints its address before it listens.
+        wait_until(is_listening)
         return self
 
     def __exit__(self, *_):
