@@ -1,8 +1,10 @@
 """Counts visitors, and reclaims the kernels of those who have left."""
 
+import asyncio
+import os
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from typing import Any
 
 # A page has this long to connect, which a whole class arriving at once can need.
@@ -12,25 +14,28 @@ _ABSENCE_S = 30
 
 
 class Seats:
-    """One seat per open page, since each has a kernel. `kernels` is Jupyter's kernel manager."""
+    """One seat per open page, since each has a kernel. `kernels` is the kernel manager."""
 
     def __init__(self, kernels: Any, capacity: int) -> None:
         self.capacity = capacity
         self._kernels = kernels
         self._arriving = 0
         self._deadlines: dict[str, float] = {}
+        # Started all at once, a crowd's kernels would all be late, and a large crowd's too late for Voilà.
+        self._turns = asyncio.Semaphore(2 * (os.cpu_count() or 1))
 
     @property
     def is_full(self) -> bool:
         return self._arriving + sum(kernel in self._kernels for kernel in self._deadlines) >= self.capacity
 
-    @contextmanager
-    def reserve(self) -> Iterator[list[str]]:
-        """Hold a seat while a page is rendered. The caller adds the page's kernel to the list."""
+    @asynccontextmanager
+    async def reserve(self) -> AsyncIterator[list[str]]:
+        """Hold a seat while a page waits its turn and is rendered. The caller adds its kernel to the list."""
         kernels: list[str] = []
         self._arriving += 1
         try:
-            yield kernels
+            async with self._turns:
+                yield kernels
         finally:
             self._arriving -= 1
             self._deadlines |= dict.fromkeys(kernels, time.monotonic() + _ARRIVAL_S)
@@ -45,3 +50,4 @@ class Seats:
             elif time.monotonic() > deadline:
                 del self._deadlines[kernel]
                 await self._kernels.shutdown_kernel(kernel)
+        await self._kernels.end_stalled()

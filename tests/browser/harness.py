@@ -115,8 +115,8 @@ class Server:
             self._folder.cleanup()
 
 
-def dashboard_server(*arguments):
-    return Server(sys.executable, "-m", "irs_dash", "--no-browser", "--port", "0", *arguments)
+def dashboard_server(*arguments, env=None):
+    return Server(sys.executable, "-m", "irs_dash", "--no-browser", "--port", "0", *arguments, env=env)
 
 
 def notebook(*cells):

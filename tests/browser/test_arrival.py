@@ -1,0 +1,91 @@
+"""A visitor always gets a page or a reason, whatever happens to the kernel that is starting for them."""
+
+from textwrap import indent
+
+import psutil
+from playwright.sync_api import expect
+
+import irs_dash as irs
+from irs_dash.resources import LESSONS
+from tests.browser.harness import Screen, dashboard_server, wait_until
+from tests.browser.wire import WireVisitor, fetch
+
+TAKE_THE_PORTS = """
+import json, socket
+connection = json.load(open(sys.orig_argv[sys.orig_argv.index("-f") + 1]))
+if connection["transport"] == "tcp":
+    thief = socket.create_server((connection["ip"], connection["iopub_port"]))
+"""
+
+
+def before_each_kernel(folder, code):
+    """An environment in which `code` runs first in every kernel's process."""
+    hook = f"import os, sys, time\nif 'ipykernel_launcher' in sys.orig_argv:\n{indent(code, '    ')}"
+    (folder / "sitecustomize.py").write_text(hook)
+    return {"PYTHONPATH": str(folder)}
+
+
+def has_ended(process):
+    """Linux calls a process a zombie while its other threads are still ending."""
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE and process.num_threads() == 1
+    except psutil.NoSuchProcess:
+        return True
+
+
+def expect_own_dashboard(server):
+    with WireVisitor(server.url) as visitor:
+        answer = visitor.edit(n=7, draws=10)["answer"]["html"]
+    assert f">{irs.solve(irs.Scenario(n=7)).ee:#.4g}<" in answer
+
+
+def test_a_starting_kernel_has_no_port_for_another_to_take(tmp_path):
+    with dashboard_server(env=before_each_kernel(tmp_path, TAKE_THE_PORTS)) as server:
+        expect_own_dashboard(server)
+        assert "Traceback" not in server.log
+
+
+def test_a_temporary_folder_too_deep_for_sockets_still_serves(tmp_path):
+    deep = tmp_path / ("deep" * 30)
+    deep.mkdir()
+    with dashboard_server(env={"TMPDIR": str(deep)}) as server:
+        expect_own_dashboard(server)
+
+
+def test_a_kernel_that_never_starts_gives_a_message_and_frees_its_seat(context, tmp_path):
+    stall = tmp_path / "stall"
+    hook = before_each_kernel(tmp_path, f"if os.path.exists({str(stall)!r}): time.sleep(300)")
+    with dashboard_server("--max-visitors", "1", env=hook) as server:
+        (spare,) = wait_until(server.kernels)
+        wait_until(lambda: spare.num_threads() > 1)
+        stall.touch()
+        page = context.new_page()
+        page.goto(f"{server.url}lessons/{next(iter(LESSONS))}", wait_until="commit")
+        expect(page.get_by_role("heading", name="The dashboard could not start")).to_be_visible()
+        wait_until(lambda: server.kernels() == [spare])
+
+        stall.unlink()
+        page.reload()
+        expect(Screen(page).settle().plot("ee_vs_n")).to_be_visible()
+        page.goto("about:blank")
+
+
+def test_a_spare_kernel_that_died_gives_a_message_and_a_reload_works(tmp_path):
+    ready = tmp_path / "ready"
+    note_when_ready = f"""
+import threading
+def watch():
+    while "irs_dash.server.opening" not in sys.modules:
+        time.sleep(0.1)
+    time.sleep(3)
+    open({str(ready)!r}, "w").close()
+threading.Thread(target=watch, daemon=True).start()
+"""
+    with dashboard_server(env=before_each_kernel(tmp_path, note_when_ready)) as server:
+        wait_until(ready.exists)
+        (spare,) = server.kernels()
+        spare.kill()
+        wait_until(lambda: has_ended(spare))
+        status, page = fetch(server.url)
+        assert (status, "The dashboard could not start" in page) == (503, True)
+        expect_own_dashboard(server)
