@@ -4,7 +4,6 @@ import re
 import signal
 import subprocess
 import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -110,13 +109,14 @@ def test_a_lost_kernel_shows_a_message_and_a_reload_restores_the_settings(visit)
 
 def test_20_visitors_at_once_each_get_their_own_dashboard():
     def attend(seed):
-        with WireVisitor(server.url) as visitor:
-            everyone_is_in.wait(300)
+        with visitors[seed] as visitor:
             return visitor.edit(seed=seed, n=10 + seed, draws=10)
 
-    everyone_is_in = threading.Barrier(20)
-    with dashboard_server() as server, ThreadPoolExecutor(20) as pool:
+    # The server stops first, which releases any visitor still waiting for it.
+    with ThreadPoolExecutor(20) as pool, dashboard_server() as server:
+        visitors = list(pool.map(WireVisitor, [server.url] * 20))
         screens = list(pool.map(attend, range(20)))
+        assert "Traceback" not in server.log
     for seed, views in enumerate(screens):
         scenario = irs.Scenario(seed=seed, n=10 + seed)
         assert f">{irs.solve(scenario).ee:#.4g}<" in views["answer"]["html"]

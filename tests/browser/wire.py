@@ -7,16 +7,23 @@ import urllib.error
 import urllib.request
 import uuid
 
-from websocket import create_connection
+from websocket import ABNF, create_connection
 
 from tests.browser.harness import PATIENCE_S
 
+# A crowd queues for its kernels. This bounds the whole wait, since keep-alives renew a socket's timeout.
+_LONGEST_WAIT_S = 240
 
-def fetch(url, **headers):
+
+def fetch(url):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    page, deadline = b"", time.monotonic() + _LONGEST_WAIT_S
     try:
-        with direct.open(urllib.request.Request(url, headers=headers), timeout=PATIENCE_S) as response:
-            return response.status, response.read().decode()
+        with direct.open(url, timeout=_LONGEST_WAIT_S) as response:
+            while piece := response.read1():
+                assert time.monotonic() < deadline, f"the page never ended: {piece[-200:]}"
+                page += piece
+            return response.status, page.decode()
     except urllib.error.HTTPError as error:
         return error.code, error.read().decode()
 
@@ -63,9 +70,12 @@ class WireVisitor:
         content = {**request, "number": self._requests}
         self.send("comm_msg", {"comm_id": self._widget, "data": {"method": "custom", "content": content}})
         while True:
-            message = (
-                json.loads(self._socket.recv())["content"].get("data", {}).get("content", {"type": None})
-            )
+            assert time.perf_counter() - started < _LONGEST_WAIT_S, f"no whole answer to {request}"
+            kind, frame = self._socket.recv_data(control_frame=True)
+            assert kind != ABNF.OPCODE_CLOSE, "the server hung up"
+            if kind != ABNF.OPCODE_TEXT:
+                continue
+            message = json.loads(frame)["content"].get("data", {}).get("content", {"type": None})
             if message["type"] == "state":
                 is_answered |= message["answers"]["number"] == self._requests
             elif is_answered and message["type"] == "view":
