@@ -4,6 +4,7 @@ import asyncio
 import errno
 import ipaddress
 import logging
+import shutil
 import signal
 import socket
 import threading
@@ -32,7 +33,8 @@ _KEPT_ROUTES = (
     "/voila/labextensions/",
 )
 # Trust concerns saved outputs, which our notebooks lack. Tornado misreads Jupyter's own ping settings.
-_FALSE_ALARMS = ("is not trusted", "cannot be longer than the websocket_ping_interval")
+# An ended kernel's stream may still have had an event queued.
+_FALSE_ALARMS = ("is not trusted", "cannot be longer than the websocket_ping_interval", "for closed stream")
 _EXTENSIONS = ["anywidget", "@jupyter-widgets/jupyterlab-manager", "@voila-dashboards/widgets-manager8"]
 
 
@@ -135,12 +137,6 @@ class DashboardServer(Voila):  # type: ignore[misc]
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(should_stop.set))
 
-        async def serve() -> None:
-            await should_stop.wait()
-            listener.stop()
-            # Voilà would end the kernels on a new event loop, where one that is starting never finishes.
-            await self.kernel_manager.shutdown_all()
-
         everywhere = self.ip in ("0.0.0.0", "::", "")
         address = self._address("localhost" if everywhere else self.ip)
         print(f"irs-dash is running at {address}")
@@ -150,9 +146,14 @@ class DashboardServer(Voila):  # type: ignore[misc]
         if self.open_browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         try:
-            loop.run_until_complete(serve())
+            loop.run_until_complete(should_stop.wait())
         finally:
             self.stop()
+
+    def stop(self) -> None:
+        # The server's loop stays stopped, or visitors in the queue would start kernels while others end.
+        asyncio.run(self.kernel_manager.kill_all())
+        shutil.rmtree(self.connection_dir)
 
     def _address(self, host: str) -> str:
         query = f"?{urlencode({'token': self.token})}" if self.token else ""

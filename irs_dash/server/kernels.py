@@ -1,17 +1,29 @@
 """How the server starts and ends its visitors' kernels."""
 
-import asyncio
 import os
+import socket
 from datetime import UTC, datetime, timedelta
 from typing import Any
+from weakref import WeakSet
 
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
 # Voilà stops waiting for a kernel after this long, but never ends it or its page.
 START_S = 60
-# macOS allows a socket's path 103 bytes, and Jupyter appends two.
-_MAX_SOCKET_PATH_BYTES = 101
+
+
+def _can_hold_a_socket(path: str) -> bool:
+    """Windows and some file systems cannot, and the path may be only about 100 bytes long."""
+    if os.name != "posix":
+        return False
+    try:
+        with socket.socket(socket.AF_UNIX) as probe:
+            probe.bind(path)
+    except OSError:
+        return False
+    os.remove(path)
+    return True
 
 
 class ThisPython(KernelSpecManager):
@@ -33,15 +45,20 @@ class ThisPython(KernelSpecManager):
 class DisposableKernels(AsyncMappingKernelManager):
     """Ends kernels at once. They have nothing to save, and ipykernel's polite exit can print a traceback."""
 
-    _starting = 0
+    def __init__(self, **options: Any) -> None:
+        parent: Any = super()
+        parent.__init__(**options)
+        # Jupyter's own list lacks the kernels that are still starting.
+        self._launched: WeakSet[Any] = WeakSet()
 
     def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> tuple[Any, str, str]:
         kernel, kernel_name, kernel_id = super().pre_start_kernel(kernel_name, kwargs)
         # Jupyter picks a kernel's TCP ports seconds before the kernel binds them, and in a crowd another
         # kernel can take one first. Socket files cannot collide.
         path = os.path.join(self.connection_dir, kernel_id[:13])
-        if os.name == "posix" and len(os.fsencode(path)) <= _MAX_SOCKET_PATH_BYTES:
+        if _can_hold_a_socket(f"{path}-1"):
             kernel.transport, kernel.ip, kernel.cache_ports = "ipc", path, False
+        self._launched.add(kernel)
         return kernel, kernel_name, kernel_id
 
     async def is_running(self, kernel_id: str) -> bool:
@@ -56,20 +73,14 @@ class DisposableKernels(AsyncMappingKernelManager):
             if kernel and kernel.execution_state == "starting" and kernel.last_activity < overdue:
                 await self.shutdown_kernel(kernel_id)
 
-    async def start_kernel(self, **options: Any) -> Any:  # type: ignore[override]
-        self._starting += 1
-        try:
-            return await super().start_kernel(**options)
-        finally:
-            self._starting -= 1
-
     async def shutdown_kernel(self, kernel_id: str, *_: Any, **options: Any) -> None:  # type: ignore[override]
         parent: Any = super()
         await parent.shutdown_kernel(kernel_id, **options | {"now": True})
 
-    async def shutdown_all(self, *_: Any, **options: Any) -> None:  # type: ignore[override]
-        # Jupyter lists a kernel that is still starting among those to end, and then cannot find it.
-        while self._starting:
-            await asyncio.sleep(0.02)
-        parent: Any = super()
-        await parent.shutdown_all(**options | {"now": True})
+    async def kill_all(self) -> None:
+        """For when the server's event loop has stopped. `shutdown_all` would wait for tasks on that loop."""
+        running = [kernel.provisioner for kernel in self._launched if kernel.has_kernel]
+        for process in running:
+            await process.kill()
+        for process in running:
+            await process.wait()

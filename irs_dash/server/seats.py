@@ -11,6 +11,9 @@ from typing import Any
 _ARRIVAL_S = 120
 # A page that said no goodbye has this long to come back, say after a gap in the Wi-Fi.
 _ABSENCE_S = 30
+# Started together, a crowd's kernels would all be late, and a large crowd's too late for Voilà. The cap is
+# for containers, which see all of their host's cores.
+STARTS_AT_ONCE = min(2 * (os.cpu_count() or 1), 8)
 
 
 class Seats:
@@ -21,8 +24,7 @@ class Seats:
         self._kernels = kernels
         self._arriving = 0
         self._deadlines: dict[str, float] = {}
-        # Started all at once, a crowd's kernels would all be late, and a large crowd's too late for Voilà.
-        self._turns = asyncio.Semaphore(2 * (os.cpu_count() or 1))
+        self._turns = asyncio.Semaphore(STARTS_AT_ONCE)
 
     @property
     def is_full(self) -> bool:

@@ -1,12 +1,18 @@
 """A visitor always gets a page or a reason, whatever happens to the kernel that is starting for them."""
 
+import signal
+from contextlib import ExitStack, closing
+from http.client import HTTPConnection
 from textwrap import indent
+from urllib.parse import urlsplit
 
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 import irs_dash as irs
 from irs_dash.resources import LESSONS
+from irs_dash.server.seats import STARTS_AT_ONCE
 from tests.browser.harness import Screen, dashboard_server, wait_until
 from tests.browser.wire import WireVisitor, fetch
 
@@ -89,3 +95,36 @@ threading.Thread(target=watch, daemon=True).start()
         status, page = fetch(server.url)
         assert (status, "The dashboard could not start" in page) == (503, True)
         expect_own_dashboard(server)
+
+
+def join_the_queue(server):
+    """Ask for the page, without waiting for it."""
+    connection = HTTPConnection(urlsplit(server.url).netloc)
+    connection.request("GET", "/")
+    return closing(connection)
+
+
+@pytest.mark.parametrize("started", [2, 6])
+def test_ctrl_c_while_a_crowd_arrives(tmp_path, started):
+    with dashboard_server(env={"TMPDIR": str(tmp_path)}) as server, ExitStack() as crowd:
+        for _ in range(20):
+            crowd.enter_context(join_the_queue(server))
+        wait_until(lambda: len(server.kernels()) >= started)
+        kernels = server.kernels()
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(30) == 0
+        assert not any(kernel.is_running() for kernel in kernels)
+        assert server.log.endswith("Press Ctrl-C to stop.\n")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_those_who_leave_the_queue_get_no_kernel():
+    leaving = STARTS_AT_ONCE + 10
+    with dashboard_server() as server:
+        with ExitStack() as crowd:
+            for _ in range(leaving):
+                crowd.enter_context(join_the_queue(server))
+            wait_until(lambda: len(server.kernels()) >= 2)
+        # This visitor's turn comes after all of theirs.
+        expect_own_dashboard(server)
+        assert len(server.kernels()) < leaving
