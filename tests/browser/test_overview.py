@@ -59,6 +59,13 @@ def test_zoom_and_legend_choices_survive_a_redraw(visit):
     assert span()[0] < 10 < zoomed[0]
 
 
+def test_a_click_on_a_curve_changes_nothing(visit):
+    screen = visit()
+    # A real click gives this event, which lacks xvals, only if Plotly's hover has kept up.
+    screen.plot("ee_vs_n").evaluate("plot => { plot.emit('plotly_click', { points: [{ x: 30, y: 3 }] }) }")
+    screen.settle().expect_ee(irs.solve(irs.Scenario()))
+
+
 def test_a_hidden_chart_catches_up_and_a_preset_shows_it_whole(visit):
     screen = visit()
     screen.card("ee_vs_n").get_by_role("button", name="OPA").click()

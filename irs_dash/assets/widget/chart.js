@@ -87,7 +87,8 @@ class Chart {
     this.isListening = true;
     this.plot.on("plotly_relayout", (changes) => this.rememberZoom(changes));
     this.plot.on("plotly_doubleclick", () => this.resetZoom());
-    this.plot.on("plotly_click", ({ xvals, yvals }) => this.onClick(xvals[0], yvals[0]));
+    // Plotly gives coordinates only in charts that set clickanywhere.
+    this.plot.on("plotly_click", ({ xvals, yvals }) => xvals && this.onClick(xvals[0], yvals[0]));
   }
 
   // Plotly's own answer depends on an earlier hover, which a quick click or a tap does not give.
