@@ -10,7 +10,6 @@ from irs_dash.files.channels import OPTIONS, read_file
 from irs_dash.files.scenarios import load_document, spelled
 from irs_dash.model.scenario import PARAMETERS, Scenario
 from irs_dash.model.units import Complexes
-from irs_dash.solvers.methods import SCHEMES, check_method
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +75,3 @@ def read_inputs(arguments: Namespace) -> Inputs:
     if n > elements:
         raise ValueError(f"n = {n} is not allowed: the channels have only {elements} elements.")
     return Inputs(scenario.replace(n=n), saved.get("view", {}), reading.channels, source)
-
-
-def read_methods(text: str) -> list[str]:
-    names = [name.strip() for name in text.split(",")]
-    return list(SCHEMES) if names == ["all"] else list(dict.fromkeys(map(check_method, names)))

@@ -3,7 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from irs_dash.cli.inputs import declare_inputs, note, read_inputs, read_methods
+from irs_dash.cli.inputs import declare_inputs, note, read_inputs
+from irs_dash.cli.methods import read_methods
 from irs_dash.cli.outputs import check_outputs, declare_outputs, deliver
 from irs_dash.files.results import solutions_file
 from irs_dash.model.channels import DRAWS

@@ -7,7 +7,8 @@ from typing import Any
 from tqdm import tqdm
 
 from irs_dash.cli.executors import executor_for
-from irs_dash.cli.inputs import declare_inputs, read_inputs, read_methods
+from irs_dash.cli.inputs import declare_inputs, read_inputs
+from irs_dash.cli.methods import read_methods
 from irs_dash.cli.outputs import check_outputs, declare_outputs, deliver
 from irs_dash.files.results import sweep_file
 from irs_dash.model.channels import DRAWS
