@@ -4,7 +4,7 @@ from pathlib import Path
 
 from tests.browser.harness import Screen, Watched, chromium, dashboard_server
 
-IMAGES = Path(__file__).parents[1] / "docs" / "images"
+IMAGES = Path(__file__).parents[1] / "assets" / "images"
 
 with dashboard_server() as server, chromium() as browser:
     page = Watched(browser).context.new_page()

@@ -4,9 +4,11 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
 
-ASSETS = _PACKAGE / "assets"
-# A wheel carries the notebooks inside the package; a checkout keeps them beside it.
-NOTEBOOKS = _PACKAGE / "notebooks" if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent / "notebooks"
+# A wheel carries these folders inside the package; a checkout keeps them beside it.
+_HOME = _PACKAGE if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent
+
+ASSETS = _HOME / "assets"
+NOTEBOOKS = _HOME / "notebooks"
 
 LESSONS = {
     "1-diminishing-returns": "Why more elements and more power stop paying",
