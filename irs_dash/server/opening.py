@@ -1,11 +1,13 @@
-"""Hands the scenario and channels of `irs-dash --scenario … --channels …` to each visitor's kernel."""
+"""Hands what the host gave on the command line to each visitor's kernel."""
 
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +20,15 @@ from irs_dash.files.scenarios import read_document
 _FOLDER_VARIABLE = "IRS_DASH_OPENING"
 
 
+@dataclass(frozen=True, eq=False)
+class Opening:
+    """What a dashboard that is given no arguments starts with. `methods` is None for the usual schemes."""
+
+    values: dict[str, Any]
+    own: OwnChannels | None
+    methods: tuple[Any, ...] | None
+
+
 @contextmanager
 def opening_with(settings: Settings) -> Iterator[None]:
     with TemporaryDirectory(prefix="irs-dash-") as folder:
@@ -28,18 +39,22 @@ def opening_with(settings: Settings) -> Iterator[None]:
         yield
 
 
-class ServedDashboard(Dashboard):
-    """The dashboard as the server was told to open it, or the default one anywhere else."""
+def host_opening() -> Opening | None:
+    """None in any kernel that our server did not start."""
+    if _FOLDER_VARIABLE not in os.environ:
+        return None
+    # This kernel is ours alone. A slider's message should not wait 5 ms at a time behind a sweep.
+    sys.setswitchinterval(0.0005)
+    folder = Path(os.environ[_FOLDER_VARIABLE])
+    saved = read_document((folder / "scenario.json").read_bytes(), "scenario.json")
+    own = None
+    if source := saved.get("source"):
+        # Mapped, so that a class shares one copy.
+        own = OwnChannels(np.load(folder / "channels.npy", mmap_mode="r"), source.pop("channels"), source)
+    return Opening(saved["scenario"] | saved["view"], own, None)
 
+
+class ServedDashboard(Dashboard):
     def _first_state(self, state: State) -> State:
-        if _FOLDER_VARIABLE not in os.environ:
-            return state
-        # This kernel is ours alone. A slider's message should not wait 5 ms at a time behind a sweep.
-        sys.setswitchinterval(0.0005)
-        folder = Path(os.environ[_FOLDER_VARIABLE])
-        saved = read_document((folder / "scenario.json").read_bytes(), "scenario.json")
-        own = None
-        if source := saved.get("source"):
-            # Mapped, so that a class shares one copy.
-            own = OwnChannels(np.load(folder / "channels.npy", mmap_mode="r"), source.pop("channels"), source)
-        return State(saved["scenario"] | saved["view"], own)
+        opening = host_opening()
+        return state if opening is None else State(opening.values, opening.own)
