@@ -1,24 +1,29 @@
 """Where `irs-dash sweep` runs its chunks: here, on the local cores, or on a Dask cluster."""
 
 import multiprocessing
-import os
 import signal
+import sys
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
+from irs_dash.machine import usable_cores
 from irs_dash.model.cancellation import cancel_from_now_when
 from irs_dash.model.parameter import Parameter
 
 _WORKERS = Parameter(label="the count of workers", help="Local processes.", kind=int, low=1, high=1024)
 _CLUSTER_WAIT_S = 15
+# Python refuses a larger pool there.
+_MAX_WINDOWS_WORKERS = 61
 
 
 def executor_for(workers: str | None, scheduler: str | None) -> AbstractContextManager[Executor | None]:
     if scheduler is not None:
         return _cluster(scheduler)
-    count = (os.cpu_count() or 1) if workers == "all" else _WORKERS.parse("workers", workers or 1)
+    count = usable_cores() if workers == "all" else _WORKERS.parse("workers", workers or 1)
+    if sys.platform == "win32":
+        count = min(count, _MAX_WINDOWS_WORKERS)
     return nullcontext() if count == 1 else _local_cores(count)
 
 
