@@ -1,19 +1,24 @@
 """Which transmit power and which active IRS elements give the best guaranteed energy efficiency?
 
-The names in `__all__` are the public interface; docs/interface.md describes them.
+The names in `__all__` are the public interface; `help` describes each.
 """
 
 from typing import TYPE_CHECKING
 
 from irs_dash.charts.plotting import plot
 from irs_dash.files.channels import load_channels
+from irs_dash.files.loading import load
 from irs_dash.files.results import save
 from irs_dash.files.scenarios import load_scenario
 from irs_dash.model.channels import draw_channels
 from irs_dash.model.scenario import Scenario
-from irs_dash.solvers.solution import Solution, solve
+from irs_dash.solvers.problem import Problem
+from irs_dash.solvers.scoring import Design
+from irs_dash.solvers.solution import Solution
+from irs_dash.solvers.solving import solve
 from irs_dash.studies.guarantee import Robustness, robustness
-from irs_dash.studies.sweeps import Sweep, sweep
+from irs_dash.studies.monte_carlo import sweep
+from irs_dash.studies.sweeps import Sweep
 from irs_dash.version import __version__
 
 if TYPE_CHECKING:
@@ -31,12 +36,15 @@ else:
 
 __all__ = [
     "Dashboard",
+    "Design",
+    "Problem",
     "Robustness",
     "Scenario",
     "Solution",
     "Sweep",
     "__version__",
     "draw_channels",
+    "load",
     "load_channels",
     "load_scenario",
     "plot",

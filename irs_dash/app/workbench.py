@@ -8,10 +8,12 @@ from typing import Any
 
 from irs_dash.app.settings import Settings
 from irs_dash.model.scenario import Scenario
-from irs_dash.solvers.exact import certified_table
-from irs_dash.solvers.methods import SCHEMES
-from irs_dash.solvers.solution import Solution, solve_table
-from irs_dash.studies.sweeps import Sweep, sweep
+from irs_dash.solvers.methods import METHODS, SCHEMES
+from irs_dash.solvers.problem import single_table
+from irs_dash.solvers.solution import Solution
+from irs_dash.solvers.solving import solve_table
+from irs_dash.studies.monte_carlo import sweep
+from irs_dash.studies.sweeps import Sweep
 
 _SWEEPS_KEPT = 48
 
@@ -22,7 +24,7 @@ class Problem:
     def __init__(self, settings: Settings) -> None:
         started = time.perf_counter()
         self.key = settings.problem_key
-        self.table = certified_table(settings.scenario, settings.channel())
+        self.table = single_table(settings.scenario, None if settings.own is None else settings.channel())
         self._table_seconds = time.perf_counter() - started
         self._solutions: dict[str, Solution] = {}
         self.seconds: dict[str, float] = {}
@@ -30,7 +32,7 @@ class Problem:
     def solution(self, method: str) -> Solution:
         if method not in self._solutions:
             started = time.perf_counter()
-            self._solutions[method] = solve_table(self.table, method)
+            self._solutions[method] = solve_table(self.table, METHODS[method])
             self.seconds[method] = self._table_seconds + time.perf_counter() - started
         return self._solutions[method]
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from irs_dash.charts import theme
 from irs_dash.charts.theme import Chart, Json
-from irs_dash.files.results import stacked, sweep_columns
 from irs_dash.model.scenario import PARAMETERS
+from irs_dash.model.tabular import Columns, stacked
 from irs_dash.model.units import Floats
-from irs_dash.solvers.methods import METHODS
+from irs_dash.solvers.methods import style_of
 from irs_dash.studies.chunks import QUANTITIES
-from irs_dash.studies.sweeps import Sweep
+from irs_dash.studies.sweeps import Sweep, quantity_label
 
 # How each layer other than the current one is drawn: its legend entry, dash and opacity.
 _OVERLAYS = {
@@ -69,7 +69,7 @@ def curves_chart(
         )
 
     is_all_zero = not any(np.nan_to_num(mean).any() for mean, _ in means.values())
-    title = shown.label + (f" ({shown.unit})" if shown.unit else "")
+    title = quantity_label(first, quantity) + (f" ({shown.unit})" if shown.unit else "")
     layout: Json = {
         "annotations": [],
         "xaxis": x_axis,
@@ -99,9 +99,8 @@ def curves_chart(
     x_axis["title"]["text"] = theme.parameter_title(parameter)
 
     roles = ["current", *_OVERLAYS]
-    tables = [
-        {"curve": layer.role, "curve_id": roles.index(layer.role), **sweep_columns(layer.curves)}
-        for layer in layers
+    tables: list[Columns] = [
+        {"curve": layer.role, "curve_id": roles.index(layer.role), **layer.curves.table()} for layer in layers
     ]
     return Chart(theme.figure(traces, **layout), stacked(tables))
 
@@ -130,12 +129,12 @@ def _band(mean: Floats, half_width: Floats, method: str, x: Floats) -> Json:
     shown = known if known.any() else ~known
     x, low, high = x[shown], (mean - half_width)[shown], (mean + half_width)[shown]
     return theme.scatter(
-        METHODS[method].label,
+        style_of(method).label,
         np.append(x, x[::-1]),
         np.append(high, low[::-1]),
         "none",
         fill="toself",
-        fillcolor=theme.translucent(theme.COLOURS[method], 0.14),
+        fillcolor=theme.translucent(style_of(method).colour, 0.14),
         showlegend=False,
         hoverinfo="skip",
     )
@@ -148,14 +147,14 @@ def _coincides(method: str, methods: Sequence[str], quantity: str) -> bool:
 
 def _curve(y: Floats, method: str, x: Floats, mode: str) -> Json:
     return theme.scatter(
-        METHODS[method].label,
+        style_of(method).label,
         x,
         y,
         mode,
-        line={"color": theme.COLOURS[method], "width": 2.8 if method == "exact" else 1.8},
+        line={"color": style_of(method).colour, "width": 2.8 if method == "exact" else 1.8},
         marker=theme.marker(method),
         hovertemplate="%{y:.4g} at %{x}",
-        meta={"help": METHODS[method].meaning},
+        meta={"help": style_of(method).meaning},
     )
 
 
@@ -163,10 +162,10 @@ def _overlay(layer: Layer, method: str, quantity: str, x: Floats) -> Json:
     name, dash, opacity = _OVERLAYS[layer.role]
     stands_alone = layer.role == "no_floor"
     return theme.scatter(
-        name if stands_alone else METHODS[method].label,
+        name if stands_alone else style_of(method).label,
         x,
         layer.curves.mean(method, quantity),
-        line={"color": theme.COLOURS[method], "dash": dash, "width": 3 if layer.role == "pinned" else 1.6},
+        line={"color": style_of(method).colour, "dash": dash, "width": 3 if layer.role == "pinned" else 1.6},
         opacity=opacity,
         showlegend=stands_alone,
         legendrank=2000,
@@ -177,13 +176,13 @@ def _overlay(layer: Layer, method: str, quantity: str, x: Floats) -> Json:
 
 def _share(method: str, x: Floats, share: Floats) -> Json:
     return theme.scatter(
-        METHODS[method].label,
+        style_of(method).label,
         x,
         100 * share,
         "lines+markers",
         marker=theme.marker(method, 0.75),
         yaxis="y2",
         showlegend=False,
-        line={"color": theme.COLOURS[method], "width": 1.8},
+        line={"color": style_of(method).colour, "width": 1.8},
         hovertemplate="%{y:.3g} % infeasible",
     )

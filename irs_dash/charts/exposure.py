@@ -4,7 +4,7 @@ import numpy as np
 
 from irs_dash.charts import theme
 from irs_dash.charts.theme import Chart, Json
-from irs_dash.files.results import stacked
+from irs_dash.model.tabular import stacked
 from irs_dash.model.units import Floats, format_db, to_db
 from irs_dash.studies.guarantee import Exposure, Robustness
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from irs_dash.charts import theme
 from irs_dash.charts.theme import Chart, Json
-from irs_dash.files.results import EE_COLUMN
+from irs_dash.files.tables import EE_COLUMN
 from irs_dash.model.table import GainTable, efficiency, meets_floor
 from irs_dash.model.units import EE_UNIT, Floats, Integers
-from irs_dash.solvers.methods import METHODS
+from irs_dash.solvers.methods import style_of
 from irs_dash.solvers.solution import Solution
 from irs_dash.solvers.traces import AoTrace
 
@@ -110,7 +110,7 @@ def _path(path: AoTrace, loop: int) -> Json:
 
 def _answer(solution: Solution) -> Json:
     return theme.scatter(
-        METHODS[solution.method].label,
+        style_of(solution.method).label,
         [solution.power_w * 1000],
         [solution.elements_on],
         "markers",
@@ -151,7 +151,7 @@ def _labels(solutions: Mapping[str, Solution], all_feasible: bool) -> list[Json]
                 "arrowhead": 0,
                 "standoff": 12,
             }
-            colour = theme.COLOURS[method]
+            colour = style_of(method).colour
             style = {"font": {"color": colour}, "arrowcolor": colour, "bgcolor": "rgba(255,255,255,0.85)"}
             labels.append(
                 theme.note(f"<b>{text}</b>", solution.power_w * 1000, solution.elements_on, **arrow, **style)

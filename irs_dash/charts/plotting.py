@@ -7,7 +7,8 @@ from irs_dash.charts.exposure import exposure_chart
 from irs_dash.charts.search import evolution_chart
 from irs_dash.charts.surface import elements_chart
 from irs_dash.model.parameter import quoted
-from irs_dash.solvers.solution import Solution, solve
+from irs_dash.solvers.solution import Solution
+from irs_dash.solvers.solving import solve
 from irs_dash.studies.guarantee import Robustness
 from irs_dash.studies.sweeps import Sweep
 
@@ -32,7 +33,7 @@ def plot(
                 )
             layers.append(Layer("perfect_csi", perfect_csi))
         chart = curves_chart(layers, quantity)
-    elif isinstance(result, Solution) and result.method == "bnb":
+    elif isinstance(result, Solution) and result.method == "bnb" and result.trace is not None:
         # The solution's channel already has the direct-path loss in it.
         chart = evolution_chart(
             result, solve(result.scenario.replace(direct_loss_db=0), channel=result.channel)

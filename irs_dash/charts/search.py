@@ -7,7 +7,8 @@ import numpy as np
 
 from irs_dash.charts import theme
 from irs_dash.charts.theme import Chart, Json
-from irs_dash.files.results import EE_COLUMN, Columns
+from irs_dash.files.tables import EE_COLUMN
+from irs_dash.model.tabular import Columns
 from irs_dash.model.units import EE_UNIT, Floats, Integers
 from irs_dash.solvers.solution import Solution
 from irs_dash.solvers.traces import BnbTrace

@@ -7,9 +7,11 @@ import numpy as np
 
 from irs_dash.charts import theme
 from irs_dash.charts.theme import Chart, Json
-from irs_dash.files.results import configuration_columns, stacked
+from irs_dash.files.tables import configuration_columns
+from irs_dash.model.consumption import consumers_mw
 from irs_dash.model.scenario import Scenario, position
-from irs_dash.solvers.methods import METHODS
+from irs_dash.model.tabular import stacked
+from irs_dash.solvers.methods import style_of
 from irs_dash.solvers.solution import Solution
 
 _NODES = {"tx": "Tx", "irs": "IRS", "rx": "Rx"}
@@ -22,7 +24,8 @@ _CONSUMERS = {
 
 
 def elements_chart(solution: Solution) -> Chart:
-    numbers, strengths = np.arange(1, len(solution.channel)), np.abs(solution.channel[1:])
+    seen = solution.channel.reshape(len(solution.channel), -1) @ solution.beamformer
+    numbers, strengths = np.arange(1, len(seen)), np.abs(seen[1:])
     exponent = math.floor(math.log10(strengths.max())) if strengths.max() > 1e-300 else 0
     on = solution.active
     traces: list[Json] = [
@@ -67,8 +70,8 @@ def elements_chart(solution: Solution) -> Chart:
     }
     layout["xaxis"] |= theme.whole_ticks(len(on))
     caption = (
-        f"{METHODS[solution.method].label}: {solution.elements_on} of {len(on)} on. "
-        f"Direct path |h₀| = {abs(solution.channel[0]):.3g}, error radius ξ = {solution.xi:.3g}."
+        f"{style_of(solution.method).label}: {solution.elements_on} of {len(on)} on. "
+        f"Direct path |h₀| = {abs(seen[0]):.3g}, error radius ξ = {solution.xi:.3g}."
     )
     columns = stacked([configuration_columns(solution)])
     return Chart(theme.figure(traces, **layout), columns, caption if solution.feasible else solution.message)
@@ -127,7 +130,7 @@ def geometry_chart(scenario: Scenario) -> Chart:
 def consumption_chart(solutions: Iterable[Solution]) -> Chart:
     listed = list(solutions)
     shares = np.array([_consumption_mw(solution) for solution in listed]).T
-    labels = [METHODS[solution.method].label for solution in listed]
+    labels = [style_of(solution.method).label for solution in listed]
     traces = [
         {
             "type": "bar",
@@ -164,6 +167,6 @@ def consumption_chart(solutions: Iterable[Solution]) -> Chart:
 def _consumption_mw(solution: Solution) -> list[float]:
     if not solution.feasible:
         return [np.nan] * len(_CONSUMERS)
-    scenario, on = solution.scenario, solution.elements_on
-    amplifier = 1000 * solution.power_w / scenario.eta
-    return [amplifier, on * scenario.p_on_mw, (scenario.n - on) * scenario.p_off_mw, scenario.p_static_mw]
+    link = style_of(solution.method).link
+    consumers = consumers_mw(solution.scenario, link, solution.power_w, solution.elements_on)
+    return [consumers[name.removesuffix("_mw")] for name in _CONSUMERS]

@@ -10,34 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from irs_dash.files.results import Columns
 from irs_dash.model.parameter import Parameter
+from irs_dash.model.tabular import Columns
+from irs_dash.solvers.methods import style_of
 
 Json = dict[str, Any]
 
 INK, MUTED, FAINT = "#1b2430", "#5b6675", "#c3c9d2"
 BLUE, SKY, GREEN, ORANGE, RED, PURPLE = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#b9599a"
-
-COLOURS = {
-    "exact": INK,
-    "bnb": BLUE,
-    "ao": RED,
-    "oreo": GREEN,
-    "opa": PURPLE,
-    "mparea": ORANGE,
-    "exhaustive": SKY,
-    "no_irs": MUTED,
-}
-_MARKERS = {
-    "exact": ("star", 13),
-    "bnb": ("circle-open", 13),
-    "ao": ("triangle-up", 9),
-    "oreo": ("square", 8),
-    "opa": ("diamond", 9),
-    "mparea": ("x", 9),
-    "exhaustive": ("cross", 9),
-    "no_irs": ("circle", 7),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +30,9 @@ class Chart:
 
 
 def marker(method: str, scale: float = 1) -> Json:
-    symbol, size = _MARKERS[method]
+    symbol, size = style_of(method).marker
     outline = {"color": "white", "width": 2.2 if symbol.endswith("open") else 0.5}
-    return {"symbol": symbol, "size": size * scale, "color": COLOURS[method], "line": outline}
+    return {"symbol": symbol, "size": size * scale, "color": style_of(method).colour, "line": outline}
 
 
 def translucent(colour: str, opacity: float) -> str:

@@ -1,27 +1,24 @@
 """Solve one channel. Exits with 3 if no method finds a feasible design."""
 
+import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import redirect_stdout
 from dataclasses import replace
 
 from irs_dash.cli.inputs import declare_inputs, note, read_inputs
-from irs_dash.cli.methods import read_methods
+from irs_dash.cli.methods import declare_methods, read_methods
 from irs_dash.cli.outputs import check_outputs, declare_outputs, deliver
 from irs_dash.files.results import solutions_file
-from irs_dash.model.channels import DRAWS
-from irs_dash.solvers.methods import METHODS
-from irs_dash.solvers.solution import solution_table, solve
+from irs_dash.model.channels import DRAWS, cropped
+from irs_dash.solvers.comparison import solution_table
+from irs_dash.solvers.problem import single_table
+from irs_dash.solvers.solving import solve_table
 
 INFEASIBLE = 3
 
 
 def declare(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--method",
-        "--methods",
-        default="exact",
-        metavar="NAMES",
-        help=f"Any of {', '.join(METHODS)}, joined by commas, or all for the six schemes. Default: exact.",
-    )
+    declare_methods(parser, "exact")
     parser.add_argument("--draw", metavar="K", help="Which of the file's channels to solve, counted from 1.")
     declare_outputs(parser)
     declare_inputs(parser)
@@ -29,14 +26,15 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     check_outputs(arguments)
-    methods, inputs = read_methods(arguments.method), read_inputs(arguments)
-    channel, source = None, {}
+    methods, inputs = read_methods(arguments.methods or ["exact"]), read_inputs(arguments)
+    channel, source, draw = None, {}, 1
     if inputs.channels is not None:
         rows, n = len(inputs.channels), inputs.scenario.n
         draw = replace(DRAWS, label="the draw", high=rows).parse(
             "draw", arguments.draw or inputs.view.get("draw", 1)
         )
-        channel, source = inputs.channels[draw - 1, : n + 1], inputs.source | {"draw": draw}
+        channel = cropped(inputs.channels[draw - 1 : draw], n, inputs.scenario.antennas).copy()
+        source = inputs.source | {"draw": draw}
         if rows > 1 and arguments.draw is None:
             note(
                 f"This is channel {draw} of {rows:,}. --draw picks another; 'irs-dash sweep n "
@@ -45,6 +43,9 @@ def run(arguments: Namespace) -> int:
     elif arguments.draw is not None:
         raise ValueError("--draw picks a channel from a file: add --channels FILE, or use --seed.")
 
-    solutions = [solve(inputs.scenario, method, channel) for method in methods]
+    table = single_table(inputs.scenario, channel, draw - 1)
+    # A solver's own printing must not end up in the JSON.
+    with redirect_stdout(sys.stderr):
+        solutions = [solve_table(table, method) for method in methods]
     deliver(arguments, solution_table(solutions), lambda suffix: solutions_file(solutions, suffix, source))
     return 0 if any(solution.feasible for solution in solutions) else INFEASIBLE

@@ -1,41 +1,49 @@
-"""Average the schemes over many channels while one scenario field varies, as in: irs-dash sweep n 10:80:10"""
+"""Average the schemes over many channels while one or two scenario fields vary.
 
+Examples: irs-dash sweep n 10:80:10, or irs-dash sweep irs_x_m 0:80:5 irs_y_m 5:40:5
+"""
+
+import sys
+import time
 from argparse import ArgumentParser, Namespace
+from contextlib import closing, redirect_stdout
 from decimal import Decimal, DecimalException
 from typing import Any
 
-from tqdm import tqdm
-
 from irs_dash.cli.executors import executor_for
-from irs_dash.cli.inputs import declare_inputs, read_inputs
-from irs_dash.cli.methods import read_methods
+from irs_dash.cli.inputs import declare_inputs, note, read_inputs
+from irs_dash.cli.methods import declare_methods, read_methods
 from irs_dash.cli.outputs import check_outputs, declare_outputs, deliver
+from irs_dash.files.progress import SavedProgress
 from irs_dash.files.results import sweep_file
-from irs_dash.model.channels import DRAWS
+from irs_dash.model.channels import DRAWS, cropped, sizes
 from irs_dash.model.limits import MAX_SWEEP_VALUES
 from irs_dash.model.parameter import quoted
 from irs_dash.model.scenario import PARAMETERS
-from irs_dash.solvers.methods import METHODS
 from irs_dash.studies.chunks import QUANTITIES
-from irs_dash.studies.sweeps import DEFAULT_DRAWS, check_parameter, sweep, sweep_table
+from irs_dash.studies.monte_carlo import Tally, finished, reporting, tallies
+from irs_dash.studies.plan import Plan, check_parameter, plan_sweep
+from irs_dash.studies.sweeps import DEFAULT_DRAWS, sweep_table
+
+_SAVE_EVERY_S = 10
 
 
 def declare(parser: ArgumentParser) -> None:
-    parser.add_argument("parameter", help="A numeric scenario field, such as n, chi or p_max_dbm.")
-    parser.add_argument("values", nargs="+", help="Numbers, or FIRST:LAST:STEP with both ends included.")
+    parser.add_argument("parameter", help="A scenario field, such as n, chi or p_max_dbm.")
     parser.add_argument(
-        "--methods",
-        "--method",
-        default="all",
-        metavar="NAMES",
-        help=f"Any of {', '.join(METHODS)}, joined by commas. Default: all, the six schemes.",
+        "values",
+        nargs="+",
+        help="Numbers, or FIRST:LAST:STEP with both ends included. A second field and its values may follow.",
     )
+    declare_methods(parser, "all")
     parser.add_argument(
         "--draws", metavar="K", help=f"Default: {DEFAULT_DRAWS}, or every channel in the file."
     )
     parser.add_argument(
         "--quantity", choices=QUANTITIES, default="ee", help="What the table shows; files hold all."
     )
+    parser.add_argument("--keep-draws", action="store_true", help="Put every draw in a .json or .mat result.")
+    parser.add_argument("--resume", action="store_true", help="Go on from where this same sweep was stopped.")
     spread = parser.add_mutually_exclusive_group()
     spread.add_argument(
         "--workers", nargs="?", const="all", metavar="K", help="Use K local cores, or all of them."
@@ -47,36 +55,97 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     check_outputs(arguments)
-    name = check_parameter(arguments.parameter.replace("-", "_"))
-    values = [
-        value for word in ",".join(arguments.values).split(",") if word for value in _values(name, word)
-    ]
-    methods, inputs = read_methods(arguments.methods), read_inputs(arguments)
-    draws = arguments.draws or inputs.view.get("draws")
-    paths = None if name == "n" else inputs.scenario.n + 1
-
-    with (
-        executor_for(arguments.workers, arguments.scheduler) as executor,
-        tqdm(delay=1, leave=False, disable=None, unit=" solves", unit_scale=True) as bar,
+    if arguments.keep_draws and not (
+        arguments.json or (arguments.out or "").lower().endswith((".json", ".mat"))
     ):
-
-        def show(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        curves = sweep(
-            inputs.scenario,
-            name,
-            values,
-            draws=None if draws is None else DRAWS.parse("draws", draws),
-            methods=methods,
-            channels=None if inputs.channels is None else inputs.channels[:, :paths],
-            executor=executor,
-            progress=show,
+        raise ValueError(
+            "--keep-draws needs somewhere to put them: add --json, or --out with a .json or .mat file."
         )
-    table = sweep_table(curves, arguments.quantity)
-    deliver(arguments, table, lambda suffix: sweep_file(curves, suffix, inputs.source))
+    plan, source = _plan(arguments)
+    saved = SavedProgress(plan)
+    # A solver's own printing must not end up in the JSON.
+    with redirect_stdout(sys.stderr):
+        curves = finished(plan, _run(plan, saved, arguments))
+    deliver(
+        arguments, sweep_table(curves, arguments.quantity), lambda suffix: sweep_file(curves, suffix, source)
+    )
+    saved.discard()
     return 0
+
+
+def _plan(arguments: Namespace) -> tuple[Plan, dict[str, str]]:
+    names, lists = _axes(arguments.parameter, arguments.values)
+    methods, inputs = read_methods(arguments.methods or ["all"]), read_inputs(arguments)
+    given = arguments.draws or inputs.view.get("draws")
+    scenario, channels = inputs.scenario, inputs.channels
+    if channels is not None:
+        used = {
+            name: most if name in names else getattr(scenario, name) for name, most in sizes(channels).items()
+        }
+        scenario, channels = scenario.replace(**used), cropped(channels, **used)
+    draws = None if given is None else DRAWS.parse("draws", given)
+    parameter, values = (names[0], lists[0]) if len(names) == 1 else (names, lists)
+    return plan_sweep(
+        scenario, parameter, values, draws, methods, channels, arguments.keep_draws
+    ), inputs.source
+
+
+def _run(plan: Plan, saved: SavedProgress, arguments: Namespace) -> Tally:
+    tally = (saved.read() if arguments.resume else None) or Tally()
+    if arguments.resume and tally.done:
+        note(f"Resuming after draw {tally.done:,} of {plan.draws:,}.")
+    elif arguments.resume:
+        note("Nothing is saved for this very sweep, so it starts from the first draw.")
+    next_save = time.monotonic() + _SAVE_EVERY_S
+    try:
+        with (
+            executor_for(arguments.workers, arguments.scheduler) as executor,
+            reporting(
+                True, delay=1, leave=False, disable=None, initial=tally.done * len(plan.points)
+            ) as progress,
+            closing(tallies(plan, tally, executor, progress)) as steps,
+        ):
+            for tally in steps:
+                # A batch system or a power cut gives no warning.
+                if time.monotonic() > next_save:
+                    next_save = (
+                        time.monotonic() + _SAVE_EVERY_S if _try_saving(saved, tally) else float("inf")
+                    )
+    except (KeyboardInterrupt, OSError):
+        if tally.done and _try_saving(saved, tally):
+            note(
+                f"{tally.done:,} of {plan.draws:,} draws are saved: add --resume to the same command "
+                "to go on."
+            )
+        raise
+    return tally
+
+
+def _try_saving(saved: SavedProgress, tally: Tally) -> bool:
+    try:
+        saved.write(tally)
+    except OSError as error:
+        note(f"warning: this sweep's progress cannot be saved for --resume. {error}")
+        return False
+    return True
+
+
+def _axes(parameter: str, words: list[str]) -> tuple[list[str], list[list[Any]]]:
+    """A word that names a field starts its values. "x,y XS YS" names both first."""
+    names = [check_parameter(name.strip().replace("-", "_")) for name in parameter.split(",")]
+    texts = [[word] for word in words] if len(names) > 1 else [[]]
+    for word in words if len(names) == 1 else []:
+        if word.replace("-", "_") in PARAMETERS:
+            names.append(word.replace("-", "_"))
+            texts.append([])
+        else:
+            texts[-1].append(word)
+    if len(texts) != len(names):
+        raise ValueError("Give each field its values, as in: irs-dash sweep tau 0:1:0.25 chi 0 0.5 1")
+    return names, [
+        [value for word in ",".join(listed).split(",") if word for value in _values(name, word)]
+        for name, listed in zip(names, texts, strict=True)
+    ]
 
 
 def _values(name: str, word: str) -> list[Any]:

@@ -7,14 +7,25 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
-from irs_dash.model.limits import MAX_SCENARIO_BYTES
+from irs_dash.model.limits import MAX_RESULT_BYTES, MAX_SCENARIO_BYTES
 from irs_dash.model.parameter import quoted
 from irs_dash.model.scenario import Scenario
 from irs_dash.version import __version__
 
 FORMAT = "irs-dash"
-FORMAT_VERSION = 1
-_SECTIONS = ("format", "version", "package_version", "scenario", "view", "source", "solutions", "sweep")
+# Version 2 only adds to version 1, and what it adds has defaults that leave the numbers as they were.
+FORMAT_VERSION = 2
+_SECTIONS = (
+    "format",
+    "version",
+    "package_version",
+    "scenario",
+    "view",
+    "source",
+    "solutions",
+    "sweep",
+    "robustness",
+)
 _MAX_LINK_LENGTH = 8_000
 
 
@@ -30,12 +41,9 @@ def document(scenario: Scenario, **sections: object) -> bytes:
     return (json.dumps(content, indent=2, allow_nan=False) + "\n").encode()
 
 
-def read_document(data: bytes, name: str) -> dict[str, Any]:
+def read_document(data: bytes, name: str, limit: int = MAX_SCENARIO_BYTES) -> dict[str, Any]:
     """The sections of a saved file. The values in "scenario" and "view" are still unchecked."""
-    if len(data) > MAX_SCENARIO_BYTES:
-        raise ValueError(
-            f"{quoted(name)} is over the {MAX_SCENARIO_BYTES / 1e6:g} MB limit for a scenario file."
-        )
+    _check_size(len(data), limit, name)
     try:
         content = json.loads(data, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:
@@ -56,17 +64,47 @@ def read_document(data: bytes, name: str) -> dict[str, Any]:
     return content
 
 
-def load_document(path: str | os.PathLike[str]) -> dict[str, Any]:
+def _check_size(size: int, limit: int, name: str) -> None:
+    if size > limit:
+        raise ValueError(f"{quoted(name)} is over the {limit / 1e6:g} MB limit for such a file.")
+
+
+def read_saved(path: str | os.PathLike[str], limit: int) -> bytes:
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"path = {quoted(path)} is not allowed: give the name of a file.")
     try:
         with open(path, "rb") as file:
-            data = file.read(MAX_SCENARIO_BYTES + 1)
+            size = os.fstat(file.fileno()).st_size
+            _check_size(size, limit, os.path.basename(path))
+            # A pipe reports no size, so its read is bounded instead.
+            return file.read(size or MAX_SCENARIO_BYTES + 1)
     except OSError as error:
-        raise ValueError(f"Cannot read the scenario {quoted(os.fspath(path))}: {error.strerror}.") from None
-    return read_document(data, os.path.basename(path))
+        raise ValueError(f"Cannot read {quoted(os.fspath(path))}: {error.strerror}.") from None
+
+
+def load_document(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """A result holds its scenario too, and may be far larger than one."""
+    data = read_saved(path, MAX_RESULT_BYTES)
+    is_ours = f'"format": "{FORMAT}"'.encode() in data[:40]
+    return read_document(data, os.path.basename(path), MAX_RESULT_BYTES if is_ours else MAX_SCENARIO_BYTES)
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Read the scenario from a JSON file that `save`, the dashboard or the command line wrote."""
+    """Read just the scenario from a saved scenario or result.
+
+    Args:
+        path: A .json file that `save`, the dashboard or the command wrote.
+
+    Returns:
+        The `Scenario`.
+
+    >>> import os, tempfile
+    >>> from irs_dash import save, solve
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(solve(Scenario(n=9)), os.path.join(folder, "best.json"))
+    ...     load_scenario(os.path.join(folder, "best.json"))
+    Scenario(n=9)
+    """
     return Scenario().replace(**load_document(path)["scenario"])
 
 
@@ -105,8 +143,8 @@ def _without_repeats(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _check_version(version: object, subject: str) -> None:
-    if version != FORMAT_VERSION:
+    if version not in range(1, FORMAT_VERSION + 1):
         raise ValueError(
-            f"{subject} has format version {quoted(version)}, but irs-dash {__version__} reads version "
+            f"{subject} has format version {quoted(version)}, but irs-dash {__version__} reads versions 1 to "
             f"{FORMAT_VERSION}. If a later release wrote it, upgrade irs-dash."
         )

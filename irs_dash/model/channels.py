@@ -1,17 +1,19 @@
 """Estimated channels [h0, h1 … hN]: drawn from the geometry, or checked when a user brings them.
 
+A batch has shape (draws, N + 1), with a third axis only if there are several antennas.
+
 The direct link h0 is Rayleigh. Element n's cascaded channel is β times the product of two Rician hops,
-whose line-of-sight phases are those of a vertical half-wavelength array. A horizontal one midway along the
-link would be a plain mirror, which needs no phase shifts and so would flatter few-bit surfaces.
+whose line-of-sight phases are those of vertical half-wavelength arrays. A horizontal surface midway along
+the link would be a plain mirror, which needs no phase shifts and so would flatter few-bit surfaces.
 """
 
 import math
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from irs_dash.model.limits import MAX_AMPLITUDE, MAX_DRAWS, MAX_ELEMENTS, MAX_UNPACKED_BYTES
+from irs_dash.model.fading import fading
+from irs_dash.model.limits import MAX_AMPLITUDE, MAX_ANTENNAS, MAX_DRAWS, MAX_ELEMENTS, MAX_UNPACKED_BYTES
 from irs_dash.model.parameter import Parameter
 from irs_dash.model.scenario import Scenario, position, require_scenario
 from irs_dash.model.units import Complexes, Floats, from_db
@@ -25,20 +27,25 @@ DRAWS = Parameter(
     high=MAX_DRAWS,
 )
 
-_FIRST_TILE = 64
-_UNIFORMS_PER_PATH = 4
-_CACHED_ENTRIES = 2**15
-
 
 def draw_channels(scenario: Scenario, draws: int = 1) -> Complexes:
-    """The scenario's first `draws` random channels, shape (draws, N + 1).
+    """The scenario's random channels: those that `solve` (row 0) and `sweep` use.
 
-    These are the channels that `solve` (row 0) and `sweep` use. Direct-path loss and blockage are left
-    out, because those two apply them to every channel that they are given.
+    Args:
+        scenario: Gives the seed, the geometry, N and the antennas.
+        draws: How many channels to draw.
+
+    Returns:
+        Complex amplitude gains of shape (draws, N + 1), direct path first, or (draws, N + 1, antennas)
+        with several antennas. Direct-path loss and blockage are left out, because `solve` and `sweep`
+        apply them to every channel that they are given.
+
+    >>> draw_channels(Scenario(n=8, antennas=2), draws=5).shape
+    (5, 9, 2)
     """
     require_scenario(scenario)
     draws = DRAWS.check("draws", draws)
-    if draws * (scenario.n + 1) * 16 > MAX_UNPACKED_BYTES:
+    if draws * (scenario.n + 1) * scenario.antennas * 16 > MAX_UNPACKED_BYTES:
         raise ValueError(
             f"draws = {draws:,} at n = {scenario.n:,} is more than "
             f"{MAX_UNPACKED_BYTES / 1e9:g} GB of channels: "
@@ -48,76 +55,80 @@ def draw_channels(scenario: Scenario, draws: int = 1) -> Complexes:
 
 
 def draw_range(scenario: Scenario, start: int, stop: int) -> Complexes:
-    """Draws start … stop − 1. Entry (d, n) depends on neither the range nor N."""
-    fading = _fading if (stop - start) * scenario.n <= _CACHED_ENTRIES else _fading.__wrapped__
-    from_tx, to_rx = fading(scenario.seed, scenario.n + 1, start, stop)
+    """Draws start … stop − 1. An entry depends on neither the range, nor N, nor the count of antennas."""
+    paths = scenario.n + 1
     distance = math.dist(position(scenario, "tx"), position(scenario, "rx"))
     direct_gain = from_db(scenario.direct_gain_db) * distance**-scenario.direct_exponent
+    first_antenna, to_rx = fading(scenario.seed, paths, start, stop, 0)
+    second = _hop(scenario, "rx", to_rx)
+    # Counted from −1, so that whole rows can be multiplied; the direct path then overwrites its column.
+    cosines = _cosine(scenario, "tx") + _cosine(scenario, "rx")
+    steering = scenario.beta * np.exp(1j * np.pi * cosines * np.arange(-1, scenario.n))
 
-    channels = np.empty_like(from_tx)
-    channels[:, 0] = math.sqrt(direct_gain) * from_tx[:, 0]
-    first = _hop(scenario, "tx", scenario.rician_tx_db, from_tx[:, 1:])
-    second = _hop(scenario, "rx", scenario.rician_rx_db, to_rx[:, 1:])
-    channels[:, 1:] = _product(_product(first, second), scenario.beta * _steering(scenario))
-    return channels
-
-
-@lru_cache(maxsize=3)
-def _fading(seed: int, paths: int, start: int, stop: int) -> tuple[Complexes, Complexes]:
-    """Two unit Gaussians per path. Cached, because most sliders and sweeps leave them as they are."""
-    uniforms = _uniforms(seed, paths, start, stop)
-    return _unit_gaussians(*uniforms[:2]), _unit_gaussians(*uniforms[2:])
-
-
-def _uniforms(seed: int, paths: int, start: int, stop: int) -> Floats:
-    """Uniform variates, shape (4, draws, paths), each at a fixed place in a seekable stream.
-
-    Paths are grouped in tiles of 64, 64, 128, 256 … with a stream each, so a larger N only adds tiles.
-    Uniforms take one step of the stream each, unlike normal variates, so any draw is one jump away.
-    """
-    uniforms = np.empty((_UNIFORMS_PER_PATH, stop - start, paths))
-    first = 0
-    while first < paths:
-        width = max(first, _FIRST_TILE)
-        stream = np.random.PCG64([seed, first])
-        stream.advance(start * _UNIFORMS_PER_PATH * width)
-        tile = np.random.Generator(stream).random((stop - start, _UNIFORMS_PER_PATH, width))
-        uniforms[:, :, first : first + width] = tile.transpose(1, 0, 2)[:, :, : paths - first]
-        first += width
-    return uniforms
+    channels = np.empty((stop - start, paths, scenario.antennas), dtype=np.complex128)
+    for antenna in range(scenario.antennas):
+        from_tx = fading(scenario.seed, paths, start, stop, antenna)[0] if antenna else first_antenna
+        turn = steering * np.exp(-1j * np.pi * antenna * _cosine(scenario, "tx")) if antenna else steering
+        column = channels[:, :, antenna]
+        cascaded = _product(_hop(scenario, "tx", from_tx), second)
+        column.real, column.imag = _product(cascaded, (turn.real.copy(), turn.imag.copy()))
+        column[:, 0] = math.sqrt(direct_gain) * from_tx[:, 0]
+    return cropped(channels, scenario.n, scenario.antennas)
 
 
-def _unit_gaussians(for_radius: Floats, for_angle: Floats) -> Complexes:
-    radius = np.sqrt(-np.log1p(-for_radius))
-    angle = 2 * np.pi * for_angle
-    gaussians = np.empty(radius.shape, dtype=np.complex128)
-    gaussians.real = radius * np.cos(angle)
-    gaussians.imag = radius * np.sin(angle)
-    return gaussians
+def hop_gains(scenario: Scenario, start: int, stop: int) -> tuple[Floats, Floats]:
+    """The power gains of the first element's two hops from the first antenna, without β."""
+    scattered = fading(scenario.seed, 2, start, stop, 0)[:, :, 1]
+    hops = _hop(scenario, "tx", scattered[0]), _hop(scenario, "rx", scattered[1])
+    first, second = (real * real + imag * imag for real, imag in hops)
+    return first, second
 
 
-def _hop(scenario: Scenario, node: str, rician_db: float, scattered: Complexes) -> Complexes:
+_Parts = tuple[Floats, Floats]
+
+
+def _hop(scenario: Scenario, node: str, scattered: Complexes) -> _Parts:
     """A Rician hop relative to its line-of-sight phase, so that moving the surface redraws no fading."""
     distance = math.dist(position(scenario, node), position(scenario, "irs"))
-    rician = from_db(rician_db)
+    rician = from_db(getattr(scenario, f"rician_{node}_db"))
     spread = math.sqrt(from_db(scenario.hop_gain_db) * distance**-scenario.hop_exponent / (1 + rician))
-    return spread * math.sqrt(rician) + spread * scattered
+    real = spread * scattered.real
+    real += spread * math.sqrt(rician)
+    return real, spread * scattered.imag
 
 
-def _steering(scenario: Scenario) -> Complexes:
-    """The line-of-sight phases of both hops together."""
-    surface, ends = position(scenario, "irs"), (position(scenario, "tx"), position(scenario, "rx"))
-    cosines = sum((end[2] - surface[2]) / math.dist(end, surface) for end in ends)
-    steering: Complexes = np.exp(1j * np.pi * cosines * np.arange(scenario.n))
-    return steering
+def _cosine(scenario: Scenario, node: str) -> float:
+    """Of the angle between the vertical and the way from the surface to a node."""
+    surface, end = position(scenario, "irs"), position(scenario, node)
+    return (end[2] - surface[2]) / math.dist(end, surface)
 
 
-def _product(first: Complexes, second: Complexes) -> Complexes:
-    """NumPy's own product rounds by memory layout, but a draw must not depend on its batch."""
-    product = np.empty_like(first)
-    product.real = first.real * second.real - first.imag * second.imag
-    product.imag = first.real * second.imag + first.imag * second.real
-    return product
+def _product(first: _Parts, second: _Parts) -> _Parts:
+    """NumPy's own complex product rounds by memory layout, but a draw must not depend on its batch."""
+    real, imag = first[0] * second[0], first[0] * second[1]
+    real -= first[1] * second[1]
+    imag += first[1] * second[0]
+    return real, imag
+
+
+def sizes(channels: Complexes) -> dict[str, int]:
+    """The scenario fields that a batch of channels sets."""
+    return {"n": channels.shape[1] - 1, "antennas": channels.shape[2] if channels.ndim == 3 else 1}
+
+
+def cropped(channels: Complexes, n: int, antennas: int) -> Complexes:
+    """The first `n` elements and the first `antennas` of a batch."""
+    if channels.ndim == 2:
+        return channels[:, : n + 1]
+    return channels[:, : n + 1, 0] if antennas == 1 else channels[:, : n + 1, :antennas]
+
+
+def strengths(channels: Complexes) -> Floats:
+    """Each path's amplitude, or its norm over the antennas: shape (draws, N + 1)."""
+    if channels.ndim == 2:
+        return np.abs(channels)
+    norms: Floats = np.sqrt((channels.real**2 + channels.imag**2).sum(axis=2))
+    return norms
 
 
 def with_direct_loss(scenario: Scenario, channels: Complexes) -> Complexes:
@@ -129,18 +140,34 @@ def with_direct_loss(scenario: Scenario, channels: Complexes) -> Complexes:
     return weakened
 
 
-def check_channels(name: str, given: ArrayLike) -> Complexes:
-    """A user's channel or channels as a complex array of shape (draws, N + 1)."""
+def check_channels(name: str, given: ArrayLike, antennas: int = 1) -> Complexes:
+    """A user's channel or channels as a batch.
+
+    Two axes are one link's paths and antennas only if `antennas` says so, since draws look the same.
+    """
     try:
         array = np.asarray(given)
     except ValueError:
         raise ValueError(f"{name} has rows of different lengths: each must be [h0, h1 … hN].") from None
     if array.dtype.kind not in "iufc":
         raise ValueError(f"{name} must hold numbers [h0, h1 … hN], not values of type {array.dtype}.")
-    if array.ndim not in (1, 2) or array.size == 0 or not 2 <= array.shape[-1] <= MAX_ELEMENTS + 1:
+    is_one_link = array.ndim == 1 or (array.ndim == 2 and array.shape[1] == antennas)
+    batch = array[None] if is_one_link else array
+    if antennas > 1 and batch.ndim == 2:
         raise ValueError(
-            f"{name} has shape {array.shape}: each channel must be a row [h0, h1 … hN], "
-            f"with N from 1 to {MAX_ELEMENTS:,}."
+            f"{name} has shape {array.shape}, but the scenario has antennas = {antennas}: give "
+            f"(N + 1, {antennas}) for one channel or (draws, N + 1, {antennas}) for several, or set "
+            "antennas=1."
+        )
+    if (
+        batch.ndim not in (2, 3)
+        or batch.size == 0
+        or not 1 <= sizes(batch)["n"] <= MAX_ELEMENTS
+        or sizes(batch)["antennas"] > MAX_ANTENNAS
+    ):
+        raise ValueError(
+            f"{name} has shape {array.shape}: each channel must be a row [h0, h1 … hN], with N from 1 to "
+            f"{MAX_ELEMENTS:,}. Up to {MAX_ANTENNAS} antennas go on a last axis."
         )
     usable = np.abs(array) <= MAX_AMPLITUDE
     if not usable.all():
@@ -149,4 +176,4 @@ def check_channels(name: str, given: ArrayLike) -> Complexes:
             f"{name}{list(index)} = {array[index]} is not allowed: "
             f"entries must be finite, and at most {MAX_AMPLITUDE:g} in magnitude."
         )
-    return np.ascontiguousarray(np.atleast_2d(array), dtype=np.complex128)
+    return np.ascontiguousarray(cropped(batch, **sizes(batch)), dtype=np.complex128)

@@ -1,21 +1,34 @@
 """How the paths add up: for each count M of active elements, the strongest sum F[M] and what reaches it."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from irs_dash.model.units import Complexes, Flags, Floats
 
 
+class Configuration(NamedTuple):
+    """Which elements are on, each one's phase in radians, in the caller's order, and the unit beam."""
+
+    active: Flags
+    phases: Floats
+    beam: Complexes
+
+
+def single_antenna() -> Complexes:
+    return np.ones(1, dtype=np.complex128)
+
+
 class Combiner(Protocol):
     """`sums[d, M]` is the amplitude that `configuration(d, M)` reaches; nothing exceeds `bounds[d, M]`."""
 
-    sums: Floats
-    bounds: Floats
+    @property
+    def sums(self) -> Floats: ...
 
-    def configuration(self, draw: int, count: int) -> tuple[Flags, Floats]:
-        """Which elements are on, and each one's phase in radians, in the caller's order."""
-        ...
+    @property
+    def bounds(self) -> Floats: ...
+
+    def configuration(self, draw: int, count: int) -> Configuration: ...
 
 
 def aligned_sums(amplitudes: Floats) -> Floats:
@@ -46,6 +59,6 @@ class ContinuousPhases:
         self._channels = channels
         self.sums = self.bounds = sums
 
-    def configuration(self, draw: int, count: int) -> tuple[Flags, Floats]:
+    def configuration(self, draw: int, count: int) -> Configuration:
         channel = self._channels[draw]
-        return largest(np.abs(channel[1:]), count), aligning_phases(channel)
+        return Configuration(largest(np.abs(channel[1:]), count), aligning_phases(channel), single_antenna())

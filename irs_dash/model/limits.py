@@ -18,3 +18,5 @@ DASHBOARD_MIN_TOLERANCE = 1e-8
 MAX_UPLOAD_BYTES = 50 * 10**6
 MAX_UNPACKED_BYTES = 10**9
 MAX_SCENARIO_BYTES = 10**6
+# As JSON, kept draws take about five times their size in memory.
+MAX_RESULT_BYTES = 6 * MAX_KEPT_BYTES

@@ -54,7 +54,8 @@ class Parameter:
 
     def check(self, name: str, value: object) -> Any:
         """Return `value` as a plain Python value, or raise a ValueError that says what is allowed."""
-        if value is None and self.unset:
+        # An array of numbers can hold no None, so NaN stands for it.
+        if self.unset and (value is None or (isinstance(value, float | np.floating) and math.isnan(value))):
             return None
         if type(value) is float and self.kind is float and self.low < value < self.high:
             return value  # The usual case, which a sweep meets hundreds of times.
@@ -66,11 +67,24 @@ class Parameter:
             if is_flag:
                 return bool(value)
         elif isinstance(value, numbers.Real) and not is_flag:
-            number: Any = value.item() if isinstance(value, np.generic) else value
+            number = self._without_noise(value.item() if isinstance(value, np.generic) else value)
             in_range = self.low <= number <= self.high and abs(number) < 1e300
             if in_range and (self.kind is float or number == int(number)):
                 return self.kind(number)
         raise ValueError(f"{name} = {quoted(value)} is not allowed: {self.label} must be {self.allowed}.")
+
+    def check_swept(self, name: str, value: Any) -> Any:
+        """Like `check`, for a value out of an array or a table, where a flag is 0 or 1."""
+        is_flag = self.kind is bool and isinstance(value, numbers.Real) and value in (0, 1)
+        return self.check(name, bool(value) if is_flag else value)
+
+    def _without_noise(self, number: Any) -> Any:
+        """NumPy's ranges give 1.0000000000000002 for an end, and 31.999999999999996 for a count."""
+        if not isinstance(number, float) or not math.isfinite(number):
+            return number
+        meant = min(max(round(number) if self.kind is int else number, self.low), self.high)
+        noise = 1e-15 if meant == 0 and self.high <= 1 else 0
+        return meant if math.isclose(number, meant, rel_tol=1e-12, abs_tol=noise) else number
 
     def parse(self, name: str, value: object) -> Any:
         """Like `check`, but also read a value that was typed, or written in a link."""

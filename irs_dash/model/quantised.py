@@ -7,47 +7,52 @@ half-width δ projects at least cos δ of its length on the middle, which bounds
 Cells that might still hide a longer sum are cut again.
 """
 
-from functools import lru_cache
+from copy import copy
 
 import numpy as np
 
 from irs_dash.model.cancellation import checkpoint
-from irs_dash.model.combining import largest
-from irs_dash.model.units import Complexes, Flags, Floats, Integers
+from irs_dash.model.combining import Configuration, largest, single_antenna
+from irs_dash.model.memory import remembered
+from irs_dash.model.units import Complexes, Floats, Integers
 
 # EE moves about twice as fast as F, so this usually meets the solver's promise of 1e-4 outright.
 _FIRST_GAP = 1e-5
 _FIRST_CELLS = 16
 _QUARTER_MIDDLES = np.array([-0.75, -0.25, 0.25, 0.75])
 _BLOCK_ENTRIES = 2**16
-_CACHED_ENTRIES = 2**15
 
 
 class QuantisedPhases:
     def __init__(self, channels: Complexes, bits: int) -> None:
         self._channels = channels
         self._bits = bits
-        search = _search_batch if channels.size <= _CACHED_ENTRIES else _search_batch.__wrapped__
-        self.sums, self.bounds, self._directions = search(channels.tobytes(), len(channels), bits).copy()
+        self.sums, self.bounds, self._directions = _search_batch(channels, bits)
 
-    def tighten(self, draw: int, gaps: Floats) -> None:
-        """Search one draw again, until bounds[M] ≤ sums[M] · (1 + gaps[M]) for every M."""
+    def tightened(self, gaps: dict[int, Floats]) -> "QuantisedPhases":
+        """Search some draws again, until bounds[M] ≤ sums[M] · (1 + gaps[draw][M]) for every M."""
+        finer = copy(self)
+        finer.sums, finer.bounds, finer._directions = np.array([self.sums, self.bounds, self._directions])
+        for draw, gaps_of_draw in gaps.items():
+            finer._tighten(draw, gaps_of_draw)
+        return finer
+
+    def _tighten(self, draw: int, gaps: Floats) -> None:
         sums, bounds, directions = _search(self._channels[draw], self._bits, gaps)
         longer = sums > self.sums[draw]
         self.sums[draw, longer] = sums[longer]
         self._directions[draw, longer] = directions[longer]
         self.bounds[draw] = np.maximum(np.minimum(self.bounds[draw], bounds), self.sums[draw])
 
-    def configuration(self, draw: int, count: int) -> tuple[Flags, Floats]:
+    def configuration(self, draw: int, count: int) -> Configuration:
         directions = self._directions[draw, count : count + 1]
         levels, facing = _turn_towards(self._channels[draw], self._bits, directions)
-        return largest(facing[0].real, count), levels[0] * (2 * np.pi / 2**self._bits)
+        phases = levels[0] * (2 * np.pi / 2**self._bits)
+        return Configuration(largest(facing[0].real, count), phases, single_antenna())
 
 
-@lru_cache(maxsize=24)
-def _search_batch(channel_bytes: bytes, draws: int, bits: int) -> Floats:
-    """Cached because the search costs far more than the solvers, and most sliders leave it unchanged."""
-    channels = np.frombuffer(channel_bytes, dtype=np.complex128).reshape(draws, -1)
+@remembered(megabytes=12)
+def _search_batch(channels: Complexes, bits: int) -> Floats:
     gaps = np.full(channels.shape[1], _FIRST_GAP)
     return np.stack([_search(channel, bits, gaps) for channel in channels], axis=1)
 

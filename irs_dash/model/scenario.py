@@ -2,10 +2,11 @@
 
 import dataclasses
 import math
+import textwrap
 from dataclasses import dataclass
 from typing import Any, Self
 
-from irs_dash.model.limits import MAX_ELEMENTS
+from irs_dash.model.limits import MAX_ANTENNAS, MAX_ELEMENTS, MAX_UNPACKED_BYTES
 from irs_dash.model.parameter import Parameter, quoted
 
 Point = tuple[float, float, float]
@@ -36,10 +37,13 @@ def _coordinate(default: float, node: str, axis: str) -> Any:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Scenario:
-    """A link, its hardware and its requirement. The defaults are those of docs/model.md.
+    """A link, its hardware and its requirement: frozen, and checked when it is made.
 
-    >>> Scenario(n=80, tau=0).replace(chi=0.6)
-    Scenario(n=80, tau=0.0, chi=0.6)
+        Args:
+    {fields}
+
+        >>> Scenario(n=80, tau=0).replace(chi=0.6)
+        Scenario(n=80, tau=0.0, chi=0.6)
     """
 
     # fmt: off
@@ -76,12 +80,25 @@ class Scenario:
     phase_bits: int | None = _field(
         None, "Phase resolution", "Bits per element: b bits give 2^b phase levels.",
         kind=int, unit="bits", group="hardware", low=1, high=8, slider=(1, 8, 1), unset="continuous")
+    antennas: int = _field(
+        1, "Antennas", "Transmit antennas. With several, the answer includes a beamformer.",
+        kind=int, group="hardware", low=1, high=MAX_ANTENNAS, slider=(1, 16, 1))
+    p_chain_mw: float = _field(
+        0.0, "Antenna chain", "What each antenna after the first consumes.",
+        symbol="P_chain", unit="mW", group="hardware", low=0, high=1e9, slider=(0, 200, 1))
     xi: float | None = _field(
         None, "Error radius", "The size of the channel error as an amplitude. It overrides τ.",
         symbol="ξ", group="hardware", low=0, high=1e30, slider=(1e-9, 1e-5, 0.05), logarithmic=True,
         unset="from τ")
+    nmse_db: float | None = _field(
+        None, "Gaussian NMSE", "The estimator's normalised mean-square error (NMSE). It makes the errors "
+        "Gaussian instead of bounded, and overrides τ and ξ.",
+        unit="dB", group="hardware", low=-200, high=40, slider=(-30, 5, 1), unset="off")
+    outage: float = _field(
+        0.01, "Outage", "The probability with which Gaussian errors may break the promised SNR.",
+        symbol="ρ", group="hardware", low=1e-6, high=0.5, slider=(1e-6, 0.1, 0.5), logarithmic=True)
     snr_min_db: float | None = _field(
-        None, "SNR floor", "The SNR that must hold under the worst error. It overrides χ.",
+        None, "SNR floor", "The SNR that must be guaranteed. It overrides χ.",
         symbol="γ_min", unit="dB", group="hardware", low=-300, high=300, slider=(-20, 30, 0.5),
         unset="from χ")
     direct_loss_db: float = _field(
@@ -90,6 +107,9 @@ class Scenario:
     direct_blocked: bool = _field(
         False, "Direct path blocked", "Nothing arrives except by way of the surface.",
         kind=bool, group="hardware")
+    p_relay_mw: float = _field(
+        100.0, "Relay power", "What a relay in the surface's place consumes, amplifier aside (assumed).",
+        symbol="P_relay", unit="mW", group="hardware", low=0, high=1e9, slider=(0, 500, 5))
 
     tx_x_m: float = _coordinate(0.0, "Tx", "x")
     tx_y_m: float = _coordinate(0.0, "Tx", "y")
@@ -139,6 +159,11 @@ class Scenario:
                 f"p_on_mw = {self.p_on_mw:g} is below p_off_mw = {self.p_off_mw:g}: an element that is on "
                 "(P_on) must consume at least as much as one that is off (P_off)."
             )
+        if 16 * self.n * self.antennas > MAX_UNPACKED_BYTES / 4:
+            raise ValueError(
+                f"n = {self.n:,} with antennas = {self.antennas} is too large a channel: their product can "
+                f"be at most {MAX_UNPACKED_BYTES // 64:,}."
+            )
         for first, second in (("tx", "rx"), ("tx", "irs"), ("irs", "rx")):
             distance = math.dist(position(self, first), position(self, second))
             if distance < _MIN_DISTANCE_M:
@@ -148,7 +173,7 @@ class Scenario:
                 )
 
     def replace(self, /, **changes: Any) -> Self:
-        """A copy with some fields changed."""
+        """A checked copy in which the fields named by `changes` have new values."""
         for name in changes:
             if name not in PARAMETERS:
                 raise ValueError(f"{quoted(name)} is not a scenario field: use {', '.join(PARAMETERS)}.")
@@ -164,6 +189,16 @@ class Scenario:
 PARAMETERS: dict[str, Parameter] = {
     field.name: field.metadata["parameter"] for field in dataclasses.fields(Scenario)
 }
+
+
+def _describe(name: str) -> str:
+    parameter = PARAMETERS[name]
+    allowed = parameter.allowed.replace("or unset", f"or None ({parameter.unset})")
+    line = f"{name}: {parameter.help} {allowed[0].upper()}{allowed[1:]}; default {getattr(Scenario, name)}."
+    return textwrap.fill(line, 100, initial_indent=8 * " ", subsequent_indent=12 * " ")
+
+
+Scenario.__doc__ = (Scenario.__doc__ or "").replace("{fields}", "\n".join(map(_describe, PARAMETERS)))
 
 # These only shape the random draws, so they have no say over a user's own channels.
 DRAW_FIELDS = frozenset(

@@ -1,26 +1,27 @@
 """The gain table, which every solver works on.
 
 Consumption depends only on the count M of active elements, and for each M one choice of elements gives
-the highest worst-case SNR. So a draw reduces to two rows over M = 0 … N:
+the highest guaranteed SNR. So a draw reduces to two rows over M = 0 … N:
 
     gain[M]     = max(0, F[M] − ξ·sqrt(1 + M))² / σ²          the letter's u, SNR per watt
     overhead[M] = (P_on − P_off)·M + P_static + N·P_off       the letter's v, in watts
 
-and EE(p, M) = log2(1 + p·gain[M]) / (p/η + overhead[M]).
+and EE(p, M) = log2(1 + p·gain[M]) / (p/η + overhead[M]). Each extension changes one of three things, and the
+solvers see none of them: F[M] (`paths`), the amplitude that F guarantees (`uncertainty`), or `consumption`.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from irs_dash.model.channels import with_direct_loss
-from irs_dash.model.combining import Combiner, ContinuousPhases, aligned_sums
-from irs_dash.model.quantised import QuantisedPhases
+from irs_dash.model.combining import Combiner
+from irs_dash.model.consumption import overhead_w
+from irs_dash.model.paths import Paths
 from irs_dash.model.scenario import Scenario
-from irs_dash.model.units import Complexes, Flags, Floats, Integers, from_db, watts
+from irs_dash.model.uncertainty import Uncertainty
+from irs_dash.model.units import Flags, Floats, Integers, from_db, watts
 
 LN2 = math.log(2)
 
@@ -41,12 +42,11 @@ def efficiency(power: Floats | float, gain: Floats, overhead: Floats, eta: float
 
 @dataclass(frozen=True, eq=False)
 class GainTable:
-    """Arrays are (draws, N + 1), apart from `overhead` (N + 1), and `xi` and `snr_floor` (draws)."""
+    """Arrays are (draws, N + 1), apart from `overhead` (N + 1), and `snr_floor` (draws)."""
 
     scenario: Scenario
-    channels: Complexes
-    combiner: Combiner
-    xi: Floats
+    paths: Paths
+    uncertainty: Uncertainty
     snr_floor: Floats
     gain: Floats
     overhead: Floats
@@ -73,6 +73,15 @@ class GainTable:
         counts: Integers = self.gain.shape[1] - 1 - self.gain[:, ::-1].argmax(axis=1)
         return counts
 
+    def with_sums(self, sums: Floats) -> "GainTable":
+        """The table as it would be if F[M] were `sums`."""
+        counts = np.arange(sums.shape[1])
+        return replace(self, gain=guaranteed_gain(self.scenario, self.uncertainty, sums, counts))
+
+    def with_combiner(self, combiner: Combiner) -> "GainTable":
+        """The table after a finer search. The floor stays where it was."""
+        return replace(self.with_sums(combiner.sums), paths=replace(self.paths, combiner=combiner))
+
     def ee(self, draw: Integers, power: Floats | float, count: Integers) -> Floats:
         return efficiency(power, self.gain[draw, count], self.overhead[count], self.scenario.eta)
 
@@ -81,39 +90,22 @@ class GainTable:
         return meets_floor(power, self.floor_power[draw, self.strongest_count[draw]])
 
 
-def worst_case_gain(scenario: Scenario, sums: Floats, xi: Floats, counts: Floats | None = None) -> Floats:
-    """u for amplitudes `sums` of shape (draws, K), reached with `counts` (0 … K − 1 by default) elements."""
-    paths = 1 + (np.arange(sums.shape[1]) if counts is None else counts)
-    margin: Floats = np.maximum(sums - xi[:, None] * np.sqrt(paths), 0)
-    return margin * margin / watts(scenario.noise_dbm)
+def guaranteed_gain(scenario: Scenario, uncertainty: Uncertainty, sums: Floats, counts: Integers) -> Floats:
+    """u for amplitudes `sums` of shape (draws, K), which are reached with K `counts` of elements."""
+    gain = uncertainty.guaranteed(sums, counts)
+    gain *= gain
+    gain /= watts(scenario.noise_dbm)
+    return gain
 
 
-def build_table(
-    scenario: Scenario, channels: Complexes, combine: Callable[[Complexes], Combiner] | None = None
-) -> GainTable:
-    """Tabulate channels of shape (draws, N + 1). `combine` replaces the usual search for F[M]."""
-    channels = with_direct_loss(scenario, channels)
-    amplitudes = np.abs(channels)
-    aligned = aligned_sums(amplitudes)
-    weakest = amplitudes.min(axis=1)
-    xi = scenario.tau * weakest if scenario.xi is None else np.full(len(channels), scenario.xi)
-
+def build_table(scenario: Scenario, paths: Paths) -> GainTable:
     if scenario.snr_min_db is None:
-        # Always from continuous phases, so that surfaces of any resolution face the same requirement.
-        all_on = worst_case_gain(scenario, aligned[:, -1:], weakest, np.array([float(scenario.n)]))
+        # From continuous phases and τ = 1, so that all resolutions and errors face the same requirement.
+        at_its_worst = Uncertainty(paths.weakest, np.zeros_like(paths.weakest))
+        all_on = guaranteed_gain(scenario, at_its_worst, paths.all_on[:, None], np.array([scenario.n]))
         snr_floor = scenario.chi * watts(scenario.p_max_dbm) * all_on[:, 0]
     else:
-        snr_floor = np.full(len(channels), from_db(scenario.snr_min_db))
-
-    combiner: Combiner
-    if combine is not None:
-        combiner = combine(channels)
-    elif scenario.phase_bits is None:
-        combiner = ContinuousPhases(channels, aligned)
-    else:
-        combiner = QuantisedPhases(channels, scenario.phase_bits)
-
-    counts = np.arange(scenario.n + 1)
-    overhead_mw = scenario.p_static_mw + scenario.p_on_mw * counts + scenario.p_off_mw * (scenario.n - counts)
-    gain = worst_case_gain(scenario, combiner.sums, xi)
-    return GainTable(scenario, channels, combiner, xi, snr_floor, gain, overhead_mw / 1000)
+        snr_floor = np.full(len(paths.channels), from_db(scenario.snr_min_db))
+    uncertainty = Uncertainty.of(scenario, paths.strengths, paths.weakest)
+    gain = guaranteed_gain(scenario, uncertainty, paths.combiner.sums, np.arange(scenario.n + 1))
+    return GainTable(scenario, paths, uncertainty, snr_floor, gain, overhead_w(scenario))

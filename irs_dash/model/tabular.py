@@ -1,8 +1,20 @@
-"""A small table for people to read, in a terminal or a page."""
+"""Tables: columns of numbers for files, and small ones for people to read in a terminal or a page."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Columns = Mapping[str, ArrayLike]
+
+
+def stacked(tables: Sequence[Columns]) -> dict[str, NDArray[Any]]:
+    """Tables with the same columns, one below the other. A single value fills its column."""
+    filled = [np.broadcast_arrays(*map(np.atleast_1d, table.values())) for table in tables]
+    return dict(zip(tables[0], map(np.concatenate, zip(*filled, strict=True)), strict=True))
 
 
 @dataclass(frozen=True)

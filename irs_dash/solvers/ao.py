@@ -6,6 +6,7 @@ Each stops when a pass changes EE by less than the tolerance, and the better end
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from irs_dash.model.table import GainTable
 from irs_dash.model.units import Floats, Integers
 from irs_dash.solvers.designs import Designs
+from irs_dash.solvers.method import Method
 from irs_dash.solvers.steps import best_count, preferred_power
 from irs_dash.solvers.traces import AoTrace
 
@@ -133,3 +135,14 @@ def ao(table: GainTable, *, traced: bool = False, start: tuple[float, int] | Non
         AoTrace(*(np.array([visit[column] for visit in visits]) for column in range(5))) if traced else None
     )
     return replace(Designs.at(table, power, count), iterations=iterations, trace=trace)
+
+
+AO = Method(
+    name="ao",
+    label="AO",
+    meaning="alternating optimisation of power and elements",
+    colour="#d55e00",
+    marker=("triangle-up", 9),
+    run=ao,
+    run_traced=partial(ao, traced=True),
+)

@@ -4,30 +4,64 @@ from dataclasses import replace
 
 import numpy as np
 
+from irs_dash.model.consumption import overhead_w
 from irs_dash.model.table import GainTable
 from irs_dash.solvers.designs import Designs
+from irs_dash.solvers.method import Method
 from irs_dash.solvers.steps import best_count, preferred_power
 
 
 def oreo(table: GainTable) -> Designs:
-    """Only reflecting-element optimisation: full power."""
     power = np.full(table.draws, table.p_max)
     return Designs.at(table, power, best_count(table, np.arange(table.draws), power))
 
 
 def opa(table: GainTable) -> Designs:
-    """Only power allocation: every element on."""
     count = np.full(table.draws, len(table.overhead) - 1)
     power = np.minimum(preferred_power(table, np.arange(table.draws), count), table.p_max)
-    return Designs.at(table, power, count)
+    return Designs.at(table, power, count, is_fixed=True)
 
 
 def mparea(table: GainTable) -> Designs:
-    """Maximum power, all reflecting elements active."""
-    return Designs.at(table, np.full(table.draws, table.p_max), np.full(table.draws, table.scenario.n))
+    power, count = np.full(table.draws, table.p_max), np.full(table.draws, table.scenario.n)
+    return Designs.at(table, power, count, is_fixed=True)
 
 
 def no_irs(table: GainTable) -> Designs:
     """The direct link at its best power, under the same error and floor, paying for no elements."""
-    static = np.array([table.scenario.p_static_mw / 1000])
-    return opa(replace(table, gain=table.gain[:, :1], overhead=static))
+    return opa(replace(table, gain=table.gain[:, :1], overhead=overhead_w(table.scenario, "direct")))
+
+
+OREO = Method(
+    name="oreo",
+    label="OREO",
+    meaning="only reflecting-element optimisation, at full power",
+    colour="#009e73",
+    marker=("square", 8),
+    run=oreo,
+)
+OPA = Method(
+    name="opa",
+    label="OPA",
+    meaning="only power allocation, with all elements on",
+    colour="#b9599a",
+    marker=("diamond", 9),
+    run=opa,
+)
+MPAREA = Method(
+    name="mparea",
+    label="MPAREA",
+    meaning="maximum power, all reflecting elements active",
+    colour="#e69f00",
+    marker=("x", 9),
+    run=mparea,
+)
+NO_IRS = Method(
+    name="no_irs",
+    label="No IRS",
+    meaning="the direct link alone",
+    colour="#5b6675",
+    marker=("circle", 7),
+    run=no_irs,
+    link="direct",
+)

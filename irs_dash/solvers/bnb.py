@@ -6,6 +6,7 @@ gives the incumbent that each node would have met. Iterations, Q and best EE are
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,10 +15,10 @@ from numpy.typing import NDArray
 from irs_dash.model import limits
 from irs_dash.model.cancellation import checkpoint
 from irs_dash.model.table import GainTable
-from irs_dash.model.units import Flags, Floats, Integers
+from irs_dash.model.units import EE_UNIT, Flags, Floats, Integers
 from irs_dash.solvers.ao import Points, PreferredPowers, Subproblems, alternate
 from irs_dash.solvers.designs import Designs
-from irs_dash.solvers.exact import exact
+from irs_dash.solvers.method import Method
 from irs_dash.solvers.steps import best_count, ee_rows, rates
 from irs_dash.solvers.traces import FATES, BnbTrace
 
@@ -63,11 +64,26 @@ def bnb(table: GainTable, *, traced: bool = False) -> Designs:
 
     designs = Designs.at(table, search.best.power, search.best.on)
     bound = np.maximum(search.left_behind, designs.ee)
-    if table.scenario.phase_bits is not None:
-        # The search proves a bound for the table, whose few-bit sums are themselves known to a small gap.
-        bound = np.maximum(bound, exact(table).upper_bound)
     trace = BnbTrace(*map(np.concatenate, zip(*search.log, strict=True))) if traced else None
-    return replace(designs, upper_bound=bound, iterations=search.iterations, q_max=search.q_max, trace=trace)
+    designs = replace(
+        designs, upper_bound=bound, iterations=search.iterations, q_max=search.q_max, trace=trace
+    )
+    return replace(designs, remarks=_remarks(designs, table.scenario.tolerance))
+
+
+def _remarks(designs: Designs, tolerance: float) -> dict[int, str]:
+    remarks = dict.fromkeys(
+        np.flatnonzero((designs.ee > 0) & (designs.ee < tolerance)).tolist(),
+        f"The tolerance of {tolerance:g} is absolute and above the EE itself, so B&B proves nothing "
+        "here: lower it.",
+    )
+    for draw in np.flatnonzero(designs.iterations >= limits.MAX_BNB_ITERATIONS).tolist():
+        remarks[draw] = (
+            f"B&B stopped at its limit of {limits.MAX_BNB_ITERATIONS:,} iterations, with a gap of "
+            f"{designs.upper_bound[draw] - designs.ee[draw]:.3g} {EE_UNIT} left: raise the tolerance, or use "
+            "the exact solver."
+        )
+    return remarks
 
 
 class _Search:
@@ -209,3 +225,14 @@ def _running_maximum(draw: Integers, values: Floats) -> Floats:
     keyed = np.empty(len(draw), dtype=np.complex128)
     keyed.real, keyed.imag = draw, values
     return np.maximum.accumulate(keyed).imag
+
+
+BNB = Method(
+    name="bnb",
+    label="B&B",
+    meaning="branch-and-bound over the power",
+    colour="#0072b2",
+    marker=("circle-open", 13),
+    run=bnb,
+    run_traced=partial(bnb, traced=True),
+)

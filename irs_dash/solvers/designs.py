@@ -1,9 +1,11 @@
 """What every solver returns for a batch of draws."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from irs_dash.model.combining import Configuration
 from irs_dash.model.table import GainTable, meets_floor
 from irs_dash.model.units import Flags, Floats, Integers
 from irs_dash.solvers.traces import Trace
@@ -11,22 +13,36 @@ from irs_dash.solvers.traces import Trace
 
 @dataclass(frozen=True, eq=False)
 class Designs:
-    """One entry per draw. An infeasible draw stays silent: no power, no elements, zero EE."""
+    """One entry per draw. An infeasible draw stays silent: no power, no elements, zero EE.
+
+    `reachable_snr` is the most that the method could guarantee. `upper_bound` holds for the table's sums,
+    or with `is_bound_final` for the true ones.
+    A method that does not use the table's own choice of elements gives its `configuration` of a draw.
+    `remarks` has a sentence for each draw that the method must say something about.
+    """
 
     feasible: Flags
     power: Floats
     count: Integers
     ee: Floats
     snr: Floats
+    reachable_snr: Floats
     upper_bound: Floats
     iterations: Integers
     q_max: Integers
     trace: Trace | None = None
+    configuration: Callable[[int], Configuration] | None = None
+    is_bound_final: bool = False
+    remarks: Mapping[int, str] = field(default_factory=dict)
 
     @classmethod
-    def at(cls, table: GainTable, power: Floats, count: Integers) -> "Designs":
-        """Evaluate one choice per draw, as a one-step method that proves no bound."""
+    def at(cls, table: GainTable, power: Floats, count: Integers, *, is_fixed: bool = False) -> "Designs":
+        """Evaluate one choice per draw, as a one-step method that proves no bound.
+
+        `is_fixed` says that the method could not have chosen another count.
+        """
         draw = np.arange(table.draws)
+        reachable_snr = table.p_max * table.gain[draw, count if is_fixed else table.strongest_count]
         feasible = meets_floor(power, table.floor_power[draw, count])
         power, count = np.where(feasible, power, 0.0), np.where(feasible, count, 0)
         return cls(
@@ -35,6 +51,7 @@ class Designs:
             count=count,
             ee=table.ee(draw, power, count),
             snr=power * table.gain[draw, count],
+            reachable_snr=reachable_snr,
             upper_bound=np.full(table.draws, np.inf),
             iterations=np.ones_like(count),
             q_max=np.zeros_like(count),

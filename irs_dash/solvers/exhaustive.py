@@ -1,17 +1,26 @@
-"""Exhaustive search: add up every on/off pattern, and every phase level where there are levels."""
+"""Exhaustive search: add up every on/off pattern, and every phase level where there are levels.
+
+With several antennas and few-bit phases, the best beam for a pattern is the matched filter. With continuous
+phases each pattern needs a search of its own, so that case proves no more than the others do.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
+from irs_dash.model.ascent import unit
+from irs_dash.model.beams import Beams
 from irs_dash.model.cancellation import checkpoint
-from irs_dash.model.combining import aligning_phases
+from irs_dash.model.combining import Configuration, aligning_phases, single_antenna
 from irs_dash.model.limits import MAX_EXHAUSTIVE_PATTERNS
 from irs_dash.model.scenario import Scenario
-from irs_dash.model.table import GainTable, build_table
-from irs_dash.model.units import Complexes, Flags, Floats
+from irs_dash.model.table import GainTable
+from irs_dash.model.units import Complexes, Floats
 from irs_dash.solvers.designs import Designs
 from irs_dash.solvers.exact import exact
+from irs_dash.solvers.method import Method
+
+_MAX_SEARCHED_PATTERNS = 2**13 - 1
 
 
 def _states(scenario: Scenario) -> int:
@@ -19,12 +28,17 @@ def _states(scenario: Scenario) -> int:
     return 2 if scenario.phase_bits is None else 1 + (1 << scenario.phase_bits)
 
 
-def check_enumerable(scenario: Scenario) -> None:
-    largest = int(np.log(MAX_EXHAUSTIVE_PATTERNS) / np.log(_states(scenario)))
+def _needs_beam_search(scenario: Scenario) -> bool:
+    return scenario.antennas > 1 and scenario.phase_bits is None
+
+
+def _check(scenario: Scenario, _: bool) -> None:
+    patterns = _MAX_SEARCHED_PATTERNS if _needs_beam_search(scenario) else MAX_EXHAUSTIVE_PATTERNS
+    largest = int(np.log(patterns) / np.log(_states(scenario)))
     if scenario.n > largest:
         raise ValueError(
             f"n = {scenario.n} is too large for the method 'exhaustive', which takes N up to {largest} "
-            "at this phase resolution: 'exact' finds the same optimum at any N."
+            "with these phases and antennas: 'exact' takes any N."
         )
 
 
@@ -41,14 +55,16 @@ class _Enumeration:
             counts = (counts[:, None] + is_on).ravel()
         groups = [np.flatnonzero(counts == count) for count in range(scenario.n + 1)]
 
-        self.sums = self.bounds = np.empty(channels.shape)
-        self._patterns = np.empty(channels.shape, dtype=np.intp)
+        self.sums = self.bounds = np.empty(channels.shape[:2])
+        self._patterns = np.empty(channels.shape[:2], dtype=np.intp)
         for draw, channel in enumerate(channels):
-            checkpoint()
-            totals = channel[:1]
-            for terms in is_on * channel[1:, None] * np.exp(1j * self._phases(channel)):
-                totals = (totals[:, None] + terms).ravel()
-            lengths = np.abs(totals)
+            lengths = np.zeros(len(counts))
+            for antenna in channel.reshape(len(channel), -1).T:
+                checkpoint()
+                totals = antenna[:1]
+                for terms in is_on * antenna[1:, None] * np.exp(1j * self._phases(channel)):
+                    totals = (totals[:, None] + terms).ravel()
+                lengths = np.hypot(lengths, np.abs(totals))
             self._patterns[draw] = [group[lengths[group].argmax()] for group in groups]
             self.sums[draw] = lengths[self._patterns[draw]]
 
@@ -59,17 +75,40 @@ class _Enumeration:
         levels = np.maximum(np.arange(self._states) - 1, 0)
         return np.tile(levels * (2 * np.pi / (self._states - 1)), (len(channel) - 1, 1))
 
-    def configuration(self, draw: int, count: int) -> tuple[Flags, Floats]:
-        phases = self._phases(self._channels[draw])
-        states = np.array(np.unravel_index(self._patterns[draw, count], (self._states,) * len(phases)))
-        return states > 0, phases[np.arange(len(phases)), states]
-
-
-def enumerated_table(scenario: Scenario, channels: Complexes) -> GainTable:
-    check_enumerable(scenario)
-    return build_table(scenario, channels, lambda weakened: _Enumeration(scenario, weakened))
+    def configuration(self, draw: int, count: int) -> Configuration:
+        channel = self._channels[draw]
+        choices = self._phases(channel)
+        states = np.array(np.unravel_index(self._patterns[draw, count], (self._states,) * len(choices)))
+        active, phases = states > 0, choices[np.arange(len(choices)), states]
+        if channel.ndim == 1:
+            return Configuration(active, phases, single_antenna())
+        total = channel[0] + (active * np.exp(1j * phases)) @ channel[1:]
+        return Configuration(active, phases, unit(total.conj()))
 
 
 def exhaustive(table: GainTable) -> Designs:
-    """The optimum of an `enumerated_table`; its iterations are the patterns that were tried."""
-    return replace(exact(table), iterations=np.full(table.draws, _states(table.scenario) ** table.scenario.n))
+    """Its iterations are the patterns that were tried."""
+    scenario, searched = table.scenario, table.paths.combiner
+    combiner: Beams | _Enumeration
+    if isinstance(searched, Beams) and _needs_beam_search(scenario):
+        combiner = searched.from_every_pattern()
+    else:
+        combiner = _Enumeration(scenario, table.paths.channels)
+    designs = exact(table.with_combiner(combiner))
+    return replace(
+        designs,
+        iterations=np.full(table.draws, _states(scenario) ** scenario.n),
+        configuration=lambda draw: combiner.configuration(draw, int(designs.count[draw])),
+        is_bound_final=not _needs_beam_search(scenario),
+    )
+
+
+EXHAUSTIVE = Method(
+    name="exhaustive",
+    label="Exhaustive",
+    meaning="every pattern in turn",
+    colour="#56b4e9",
+    marker=("cross", 9),
+    run=exhaustive,
+    check=_check,
+)

@@ -1,28 +1,48 @@
-"""One channel's answer, and `solve`, which finds it."""
+"""One channel's answer."""
 
+import math
 from dataclasses import dataclass, field
 
-from numpy.typing import ArrayLike
-
-from irs_dash.model import limits
-from irs_dash.model.channels import check_channels, draw_range
-from irs_dash.model.scenario import Scenario, require_scenario
+from irs_dash.model.combining import single_antenna
+from irs_dash.model.scenario import Scenario
 from irs_dash.model.table import GainTable
-from irs_dash.model.tabular import Table
-from irs_dash.model.units import EE_UNIT, Complexes, Flags, Floats, format_db
+from irs_dash.model.units import Complexes, Flags, Floats, format_db
+from irs_dash.solvers.certificates import PROMISED_GAP
 from irs_dash.solvers.designs import Designs
-from irs_dash.solvers.methods import METHODS, check_method
 from irs_dash.solvers.traces import Trace
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Solution:
-    """A design and what it guarantees. SNRs are linear, powers in watts, EE in bit/J/Hz.
+    """A design and what it guarantees: in the worst case, or with Gaussian errors with probability 1 − ρ.
 
-    `active` and `phases` follow the channel's element order; element n contributes hn·exp(j·phases[n]).
-    `channel` is the one that was solved, after any direct-path loss. No design has a higher EE than
-    `upper_bound`, which is infinite for methods that prove nothing. An infeasible result sends nothing,
-    so its EE, power and SNR are zero; `message` says why, and `reachable_snr` what the method could offer.
+    Attributes:
+        method: The name of the method or of your own solver.
+        feasible: Whether the design meets every constraint. If not, it sends nothing: its EE, power and
+            SNR are zero.
+        message: Why it is infeasible, any gap that is left unproven, and the `notes`.
+        notes: Sentences on whatever may surprise you about this scenario and channel.
+        ee: The guaranteed energy efficiency in bit/J/Hz.
+        power_w: The transmit power in watts.
+        active: N flags, in the channel's order of elements.
+        phases: N phases φn in radians.
+        beamformer: The unit vector f over the antennas. The link is (h0 + Σ xn·exp(jφn)·hn) @ f.
+        snr: The guaranteed SNR, linear.
+        snr_min: The SNR floor, linear.
+        reachable_snr: The highest SNR that this method could guarantee, linear.
+        upper_bound: No design has a higher EE, in bit/J/Hz. It is infinite where nothing is proven.
+        iterations: Queue pops of B&B, or passes of both AO loops.
+        q_max: The longest queue of B&B.
+        trace: The steps of AO or B&B as arrays, or None.
+        scenario: What was solved.
+        channel: The estimate that was solved, after any direct-path loss: (N + 1) or (N + 1, antennas).
+        xi: The radius of the channel error, as an amplitude; zero with Gaussian errors.
+        error_std: The standard deviation of each entry's Gaussian error; zero with bounded errors.
+
+    >>> from irs_dash import solve
+    >>> best = solve(Scenario())
+    >>> round(best.ee, 3), best.elements_on, best.proven_gap
+    (4.307, 29, 0.0)
     """
 
     method: str
@@ -42,128 +62,82 @@ class Solution:
     phases: Floats = field(repr=False)
     channel: Complexes = field(repr=False)
     trace: Trace | None = field(repr=False)
+    beamformer: Complexes = field(default_factory=single_antenna, repr=False)
+    error_std: float = field(default=0.0, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def elements_on(self) -> int:
+        """How many elements are on."""
         return int(self.active.sum())
 
+    @property
+    def proven_gap(self) -> float:
+        """The share by which the optimum can at most exceed `ee`; infinite where nothing is proven."""
+        if self.upper_bound <= self.ee:
+            return 0.0
+        return self.upper_bound / self.ee - 1 if self.ee else math.inf
+
     def _repr_html_(self) -> str:
+        from irs_dash.solvers.comparison import solution_table
+
         return solution_table([self]).html()
 
     def __str__(self) -> str:
+        from irs_dash.solvers.comparison import solution_table
+
         return solution_table([self]).text()
 
 
-def solve(scenario: Scenario, method: str = "exact", channel: ArrayLike | None = None) -> Solution:
-    """Choose the transmit power and the active elements for one channel.
-
-    `channel` is [h0, h1 … hN], complex or amplitudes, and sets N. Without it, one is drawn from the seed.
-
-    >>> best = solve(Scenario(n=20))
-    >>> best.feasible and best.ee >= solve(Scenario(n=20), "mparea").ee
-    True
-    """
-    require_scenario(scenario)
-    tabulate = METHODS[check_method(method)].tabulate
-    channels = draw_range(scenario, 0, 1) if channel is None else check_channels("channel", channel)
-    if len(channels) != 1:
-        raise ValueError(
-            f"channel has shape {channels.shape}, but solve takes one channel: pass a row, such as "
-            "channel[0], or give them all to sweep as channels."
-        )
-    return solve_table(tabulate(scenario.replace(n=channels.shape[1] - 1), channels), method)
+def is_proven(solution: Solution) -> bool:
+    """Whether it may be called optimal."""
+    return solution.proven_gap <= PROMISED_GAP
 
 
-def solve_table(table: GainTable, method: str) -> Solution:
-    """Run a method, with its trace, on a table of one draw."""
-    return describe(table, method, (METHODS[method].run_traced or METHODS[method].run)(table))
-
-
-def describe(table: GainTable, method: str, designs: Designs) -> Solution:
-    active, phases = table.combiner.configuration(0, int(designs.count[0]))
-    gains = table.gain[0]
-    reachable = table.p_max * {"opa": gains[-1], "mparea": gains[-1], "no_irs": gains[0]}.get(
-        method, gains.max()
-    )
+def solution_of(
+    table: GainTable, draw: int, method: str, designs: Designs, notes: tuple[str, ...]
+) -> Solution:
+    """`designs` holds just the one design, which is for this draw of the table."""
+    if designs.configuration is None:
+        active, phases, beam = table.paths.combiner.configuration(draw, int(designs.count[0]))
+    else:
+        active, phases, beam = designs.configuration(0)
+    remark = designs.remarks.get(0) or _remark(table, draw, designs)
     return Solution(
         method=method,
         feasible=bool(designs.feasible[0]),
         ee=float(designs.ee[0]),
         power_w=float(designs.power[0]),
         snr=float(designs.snr[0]),
-        snr_min=float(table.snr_floor[0]),
-        reachable_snr=float(reachable),
-        xi=float(table.xi[0]),
+        snr_min=float(table.snr_floor[draw]),
+        reachable_snr=float(designs.reachable_snr[0]),
+        xi=float(table.uncertainty.xi[draw]),
         upper_bound=float(designs.upper_bound[0]),
         iterations=int(designs.iterations[0]),
         q_max=int(designs.q_max[0]),
-        message=" ".join(_remarks(table, method, designs, reachable)),
+        message=" ".join(filter(None, [remark, *notes])),
         scenario=table.scenario,
         active=active,
         phases=phases,
-        channel=table.channels[0].copy(),
+        channel=table.paths.channels[draw].copy(),
         trace=designs.trace,
+        beamformer=beam,
+        error_std=float(table.uncertainty.std[draw]),
+        notes=notes,
     )
 
 
-def _remarks(table: GainTable, method: str, designs: Designs, reachable: float) -> list[str]:
-    scenario, ee = table.scenario, designs.ee[0]
-    remarks = []
-    if not designs.feasible[0]:
-        offer = f"at most {format_db(reachable)} is reachable" if reachable else "no signal can be guaranteed"
-        remedy = "Lower the floor or the uncertainty" if reachable else "Lower the uncertainty"
-        remedy += ", or add phase bits" * (scenario.phase_bits is not None)
-        remarks.append(
-            f"Infeasible: the SNR floor is {format_db(table.snr_floor[0])}, but {offer}. {remedy}."
+def _remark(table: GainTable, draw: int, designs: Designs) -> str:
+    if designs.feasible[0]:
+        return (
+            "" if designs.ee[0] else "The worst error cancels the whole signal, so no rate can be guaranteed."
         )
-    elif ee == 0:
-        remarks.append("The worst error cancels the whole signal, so no rate can be guaranteed.")
-    if scenario.xi is None and scenario.tau > 0 and table.xi[0] == 0:
-        remarks.append(
-            "τ has no effect, because the weakest path is zero (as a blocked direct path is): "
-            "set an absolute error radius ξ (xi) instead."
-        )
-    if method == "bnb" and designs.iterations[0] >= limits.MAX_BNB_ITERATIONS:
-        remarks.append(
-            f"B&B stopped at its limit of {limits.MAX_BNB_ITERATIONS:,} iterations, with a gap of "
-            f"{designs.upper_bound[0] - ee:.3g} {EE_UNIT} left: raise the tolerance, or use the exact solver."
-        )
-    if method == "bnb" and 0 < ee < scenario.tolerance:
-        remarks.append(
-            f"The tolerance of {scenario.tolerance:g} is absolute and above the EE itself, "
-            "so B&B proves nothing here: lower it."
-        )
-    return remarks
-
-
-def solution_table(solutions: list[Solution]) -> Table:
-    """Solutions side by side, for people to read."""
-    rows = [
-        (
-            METHODS[solution.method].label,
-            *(
-                (
-                    f"{solution.ee:#.5g}",
-                    f"{solution.power_w * 1000:.4g}",
-                    f"{solution.elements_on} of {solution.scenario.n}",
-                    format_db(solution.snr),
-                )
-                if solution.feasible
-                else ("infeasible", "–", "–", "–")
-            ),
-            format_db(solution.snr_min) if solution.snr_min else "none",
-            f"{solution.iterations:,}",
-        )
-        for solution in solutions
-    ]
-    header = (
-        "Scheme",
-        f"EE ({EE_UNIT})",
-        "Power (mW)",
-        "Elements on",
-        "Worst SNR",
-        "SNR floor",
-        "Iterations",
-    )
-    notes = dict.fromkeys(solution.message for solution in solutions if solution.message)
-    return Table(header, rows, tuple(notes))
+    reachable = designs.reachable_snr[0]
+    offer = "no signal can be guaranteed"
+    if reachable:
+        found = f"the best beam found reaches {format_db(reachable)}"
+        offer = f"at most {format_db(reachable)} is reachable" if table.scenario.antennas == 1 else found
+    remedy = "Lower the floor or the uncertainty" if reachable else "Lower the uncertainty"
+    if table.scenario.phase_bits is not None:
+        remedy += ", or add phase bits"
+    return f"Infeasible: the SNR floor is {format_db(table.snr_floor[draw])}, but {offer}. {remedy}."

@@ -1,39 +1,51 @@
 """Means and confidence intervals that take draws in chunks, in constant memory."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import stdtrit
 
 from irs_dash.model.units import Floats
 
 
-class Moments:
+class Moments(NamedTuple):
     """Running moments over the last axis, leaving out NaN.
 
     Draws are added strictly one after another, so the totals are the same to the last bit however the
     draws were chunked. They are shifted by the first draw, which keeps small variances accurate.
     """
 
-    def __init__(self, first_draw: Floats) -> None:
-        self._shift = np.nan_to_num(first_draw)
-        self._count = np.zeros_like(first_draw)
-        self._totals = np.zeros((2, *first_draw.shape))
+    shift: Floats
+    present: Floats
+    total: Floats
+    squares: Floats
 
-    def add(self, samples: Floats) -> None:
+    @classmethod
+    def around(cls, first_draw: Floats) -> "Moments":
+        nothing = np.zeros_like(first_draw)
+        return cls(np.nan_to_num(first_draw), nothing, nothing, nothing)
+
+    def plus(self, samples: Floats) -> "Moments":
         present = ~np.isnan(samples)
-        self._count += present.sum(axis=-1)
-        deviations = np.where(present, samples - self._shift[..., None], 0)
-        for total, terms in zip(self._totals, (deviations, deviations * deviations), strict=True):
+        deviations = np.where(present, samples - self.shift[..., None], 0)
+        totals = []
+        for total, terms in ((self.total, deviations), (self.squares, deviations * deviations)):
             terms[..., 0] += total
-            total[...] = np.cumsum(terms, axis=-1)[..., -1]
+            totals.append(np.cumsum(terms, axis=-1, out=terms)[..., -1].copy())
+        return Moments(self.shift, self.present + present.sum(axis=-1), *totals)
 
     def mean(self) -> Floats:
         with np.errstate(invalid="ignore"):
-            mean: Floats = self._shift + self._totals[0] / self._count
+            mean: Floats = self.shift + self.total / self.present
         return mean
 
     def half_width(self) -> Floats:
         """Of the mean's 95 % Student-t interval; NaN with fewer than two samples."""
-        count = np.where(self._count > 1, self._count, np.nan)
-        variance = np.maximum(self._totals[1] - self._totals[0] ** 2 / count, 0) / (count - 1)
-        half_width: Floats = stdtrit(count - 1, 0.975) * np.sqrt(variance / count)
+        count = np.where(self.present > 1, self.present, np.nan)
+        variance = np.maximum(self.squares - self.total**2 / count, 0) / (count - 1)
+        # The quantile is slow, and most cells have the same count.
+        counts, places = np.unique(count.ravel(), return_inverse=True)
+        half_width: Floats = stdtrit(counts - 1, 0.975)[places].reshape(count.shape) * np.sqrt(
+            variance / count
+        )
         return half_width

@@ -1,72 +1,112 @@
-"""Monte-Carlo sweeps: the mean of each scheme over common draws, as one scenario field varies."""
+"""A sweep's result: the mean of each method over common draws, as one or two scenario fields vary."""
 
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Executor, Future
-from contextlib import closing
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import product
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
-from irs_dash.model.channels import DRAWS, check_channels
-from irs_dash.model.limits import MAX_BNB_ITERATIONS, MAX_SWEEP_VALUES
 from irs_dash.model.parameter import quoted
-from irs_dash.model.scenario import DRAW_FIELDS, PARAMETERS, Scenario, require_scenario
-from irs_dash.model.tabular import Table
-from irs_dash.model.units import Complexes, Floats
-from irs_dash.solvers.exhaustive import check_enumerable
-from irs_dash.solvers.methods import METHODS, SCHEMES, check_method
-from irs_dash.studies.chunks import QUANTITIES, Chunk, batch_draws, solve_chunk
-from irs_dash.studies.moments import Moments
+from irs_dash.model.scenario import PARAMETERS, Scenario
+from irs_dash.model.tabular import Table, stacked
+from irs_dash.model.uncertainty import guaranteed_name
+from irs_dash.model.units import Floats
+from irs_dash.solvers.method import Method
+from irs_dash.solvers.methods import METHODS, MethodLike, resolve_method, style_of
+from irs_dash.studies.chunks import QUANTITIES
 
 DEFAULT_DRAWS = 200
 SWEEPABLE = tuple(name for name, parameter in PARAMETERS.items() if parameter.kind is not bool)
 
-_CHUNK_SAMPLES = 2**20
-_SAMPLES_IN_FLIGHT = 2**23
-_MAX_CHUNKS_IN_FLIGHT = 512
+# Leaves room for more built-in methods.
+_FIRST_OWN_ID = 100
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """Curves over `values` of `parameter`. `notes` warns of settings that do not do what they seem to.
+    """What `sweep` returns: curves over one field, or surfaces over two.
 
-    An infeasible draw counts as zero EE, and "infeasible" is the share of such draws. "power_w",
-    "elements_on" and "snr" average the feasible draws; "gap" (percent below `exact`) averages those that
-    `exact` can serve. Where there are none, these are NaN.
+    Attributes:
+        scenario: What was varied.
+        parameter: The name of the swept field, or a pair of names.
+        values: Its values, or a pair of tuples of values.
+        methods: The names of the methods.
+        draws: How many channels each mean is over.
+        own_channels: Whether they were yours rather than simulated.
+        notes: Sentences on whatever may surprise you about these results.
+
+    The quantities are "ee" in bit/J/Hz, "gap" in percent below `exact`, "power_w" in watts, "elements_on",
+    "snr" (linear), "iterations", "q_max" and "infeasible", a share. An infeasible draw counts as zero EE.
+    Power, elements and SNR average the feasible draws, and the gap those that `exact` can serve. Where there
+    are none, these are NaN.
+
+    >>> from irs_dash import sweep
+    >>> curves = sweep(Scenario(), "n", [10, 40], draws=50, methods=["exact", "opa"], keep_draws=True)
+    >>> curves.mean("opa", "elements_on").tolist(), curves.samples("opa").shape, len(curves.table()["n"])
+    ([10.0, 40.0], (2, 50), 4)
     """
 
     scenario: Scenario
-    parameter: str
+    parameter: Any
     values: tuple[Any, ...]
     methods: tuple[str, ...]
     draws: int
     own_channels: bool
     notes: tuple[str, ...]
+    # Each has shape (points, methods, quantities), and the samples a last axis of draws.
     _means: Floats = field(repr=False)
     _half_widths: Floats = field(repr=False)
+    _samples: Floats | None = field(default=None, repr=False)
 
-    def mean(self, method: str, quantity: str = "ee") -> Floats:
-        """One mean per value, of ee, gap, power_w, elements_on, snr, iterations, q_max or infeasible."""
-        return self._curve(self._means, method, quantity)
+    def mean(self, method: MethodLike, quantity: str = "ee") -> Floats:
+        """The mean of a `quantity` for a `method`: one for each value, or a grid of them for two fields."""
+        return self._pick(self._means, method, quantity)
 
-    def ci(self, method: str, quantity: str = "ee") -> Floats:
-        """Half the width of each mean's 95 % confidence interval."""
-        return self._curve(self._half_widths, method, quantity)
+    def ci(self, method: MethodLike, quantity: str = "ee") -> Floats:
+        """Half the width of the 95 % confidence interval of each `mean(method, quantity)`."""
+        return self._pick(self._half_widths, method, quantity)
 
-    def _curve(self, statistics: Floats, method: str, quantity: str) -> Floats:
-        if method not in self.methods:
+    def samples(self, method: MethodLike, quantity: str = "ee") -> Floats:
+        """What `mean(method, quantity)` averages, with a last axis of draws. It needs `keep_draws=True`."""
+        if self._samples is None:
+            raise ValueError("This sweep kept only its means: run it again with keep_draws=True.")
+        return self._pick(self._samples, method, quantity)
+
+    def table(self) -> dict[str, NDArray[Any]]:
+        """Columns by name, as `pandas.DataFrame` takes them, with a row for each method and value.
+
+        Names carry the units, and each quantity has its `_ci95`. An unset value is NaN.
+        """
+        axes = axes_of(self)
+        grids = np.meshgrid(*map(as_numbers, axes.values()), indexing="ij")
+        swept = {name: grid.ravel() for name, grid in zip(axes, grids, strict=True)}
+        own = [name for name in self.methods if name not in METHODS]
+        tables = []
+        for place, name in enumerate(self.methods):
+            # pgfplots filters rows only by numbers.
+            number = list(METHODS).index(name) if name in METHODS else _FIRST_OWN_ID + own.index(name)
+            table: dict[str, Any] = {**swept, "scheme": name, "scheme_id": number, "draws": self.draws}
+            for index, quantity in enumerate(QUANTITIES.values()):
+                table[quantity.column] = self._means[:, place, index]
+                table[f"{quantity.column}_ci95"] = self._half_widths[:, place, index]
+            tables.append(table)
+        return stacked(tables)
+
+    def _pick(self, statistics: Floats, method: MethodLike, quantity: str) -> Floats:
+        name = method if isinstance(method, str) else resolve_method(method).name
+        if name not in self.methods:
+            raise ValueError(f"method = {quoted(name)} was not swept: use one of {', '.join(self.methods)}.")
+        if not isinstance(method, str) and f"{name}_2" in self.methods:
             raise ValueError(
-                f"method = {quoted(method)} was not swept: use one of {', '.join(self.methods)}."
+                f"Several functions were called {name!r}: name one of {', '.join(self.methods)}."
             )
         if quantity not in QUANTITIES:
             raise ValueError(
                 f"quantity = {quoted(quantity)} is not allowed: use one of {', '.join(QUANTITIES)}."
             )
-        return statistics[:, self.methods.index(method), list(QUANTITIES).index(quantity)].copy()
+        picked = statistics[:, self.methods.index(name), list(QUANTITIES).index(quantity)]
+        return picked.reshape(*map(len, axes_of(self).values()), *picked.shape[1:]).copy()
 
     def _repr_html_(self) -> str:
         return sweep_table(self).html()
@@ -75,182 +115,76 @@ class Sweep:
         return sweep_table(self).text()
 
 
-def sweep(
-    scenario: Scenario,
-    parameter: str,
-    values: Iterable[Any],
-    *,
-    draws: int | None = None,
-    methods: Iterable[str] | None = None,
-    channels: ArrayLike | None = None,
-    executor: Executor | None = None,
-    progress: Callable[[int, int], object] | None = None,
-) -> Sweep:
-    """Average `methods` (the six schemes by default) over the same draws at each value of a field.
-
-    `draws` defaults to 200, or to every row of `channels`, of which it otherwise takes at most that many.
-    Those set N, and a sweep over "n" uses their first N elements. `executor` spreads the work without
-    changing a bit of the result. `progress(done, total)` counts pairs of draw and value.
-
-    >>> curves = sweep(Scenario(), "n", [10, 40], draws=50, methods=["exact", "ao"])
-    >>> bool((curves.mean("ao") <= curves.mean("exact") + 1e-12).all())
-    True
-    """
-    require_scenario(scenario)
-    draws = None if draws is None else DRAWS.check("draws", draws)
-    given = None if channels is None else check_channels("channels", channels)[:draws]
-    if given is not None:
-        scenario, draws = scenario.replace(n=given.shape[1] - 1), len(given)
-    draws = draws or DEFAULT_DRAWS
-    names = _check_methods(methods)
-    scenarios = _check_values(scenario, parameter, values, names, given)
-
-    done = 0
-
-    def advance(solved: int) -> None:
-        nonlocal done
-        done += solved
-        if progress is not None:
-            progress(done, draws * len(scenarios))
-
-    size = _chunk_draws(scenarios, names, draws, spread=executor is not None)
-    chunks = (
-        Chunk(scenarios, parameter, names, start, stop, None if given is None else given[start:stop])
-        for start in range(0, draws, size)
-        for stop in [min(start + size, draws)]
-    )
-    if executor is None:
-        results = (solve_chunk(chunk, advance) for chunk in chunks)
-    else:
-        window = _SAMPLES_IN_FLIGHT // (size * len(scenarios) * len(names) * len(QUANTITIES))
-        results = _spread(executor, chunks, min(window, _MAX_CHUNKS_IN_FLIGHT), advance)
-
-    moments, hit_limit = None, False
-    with closing(results):
-        for samples in results:
-            moments = moments or Moments(samples[..., 0])
-            moments.add(samples)
-            if "bnb" in names:
-                iterations = samples[:, names.index("bnb"), list(QUANTITIES).index("iterations")]
-                hit_limit |= bool(iterations.max() >= MAX_BNB_ITERATIONS)
-    assert moments is not None
-    swept = tuple(getattr(point, parameter) for point in scenarios)
-    own = given is not None
-    notes = _notes(scenario, parameter, own, hit_limit)
-    return Sweep(scenario, parameter, swept, names, draws, own, notes, moments.mean(), moments.half_width())
+def axes_of(curves: Sweep) -> dict[str, tuple[Any, ...]]:
+    """The values of each swept field, whether there are one or two."""
+    if isinstance(curves.parameter, str):
+        return {curves.parameter: curves.values}
+    return dict(zip(curves.parameter, curves.values, strict=True))
 
 
-def check_parameter(parameter: str) -> str:
-    if parameter not in SWEEPABLE:
-        raise ValueError(
-            f"parameter = {quoted(parameter)} cannot be swept: use one of {', '.join(SWEEPABLE)}."
-        )
-    return parameter
+def has_samples(curves: Sweep) -> bool:
+    return curves._samples is not None
 
 
-def _check_methods(methods: Iterable[str] | None) -> tuple[str, ...]:
-    listed = SCHEMES if methods is None else [methods] if isinstance(methods, str) else methods
-    names = tuple(dict.fromkeys(map(check_method, listed)))
-    if not names:
-        raise ValueError(f"methods is empty: name some of {', '.join(METHODS)}.")
-    return names
+def as_numbers(values: tuple[Any, ...]) -> NDArray[Any]:
+    return np.array([np.nan if value is None else value for value in values])
 
 
-def _check_values(
-    scenario: Scenario,
-    parameter: str,
-    values: Iterable[Any],
-    methods: tuple[str, ...],
-    given: Complexes | None,
-) -> tuple[Scenario, ...]:
-    check_parameter(parameter)
-    listed = list(islice(values, MAX_SWEEP_VALUES + 1)) if np.iterable(values) else []
-    if not 1 <= len(listed) <= MAX_SWEEP_VALUES:
-        raise ValueError(f"values = {quoted(values)} is not allowed: list 1 to {MAX_SWEEP_VALUES:,} values.")
-    scenarios = tuple(scenario.replace(**{parameter: value}) for value in listed)
-    for point in scenarios:
-        if given is not None and point.n > scenario.n:
-            raise ValueError(f"n = {point.n} is not allowed: the channels have only {scenario.n} elements.")
-        if "exhaustive" in methods:
-            check_enumerable(point)
-    return scenarios
+def _taken(curves: Sweep, name: str) -> tuple[Any, ...]:
+    return axes_of(curves).get(name, (getattr(curves.scenario, name),))
 
 
-def _chunk_draws(scenarios: tuple[Scenario, ...], methods: tuple[str, ...], draws: int, spread: bool) -> int:
-    size = batch_draws(max(point.n for point in scenarios))
-    if spread:
-        # Enough chunks to keep the workers busy, each long enough to be worth sending.
-        size = min(max(draws // 64, 50), size if "bnb" in methods else 8 * size)
-    return max(1, min(size, _CHUNK_SAMPLES // (len(scenarios) * len(methods) * len(QUANTITIES))))
+def style_in(curves: Sweep, method: str) -> Method:
+    """A sweep proves no bounds, so with several antennas its best curve is only the best found."""
+    return style_of(method, is_proven=max(_taken(curves, "antennas")) == 1)
 
 
-def _spread(
-    executor: Executor, chunks: Iterator[Chunk], window: int, advance: Callable[[int], None]
-) -> Generator[Floats, None, None]:
-    """Results in order, with a bounded number in flight. Leaving early cancels the rest."""
-    in_flight: deque[Future[Floats]] = deque()
-    try:
-        while True:
-            for chunk in islice(chunks, window - len(in_flight)):
-                in_flight.append(executor.submit(solve_chunk, chunk))
-            if not in_flight:
-                return
-            samples = in_flight[0].result()
-            in_flight.popleft()
-            advance(samples.shape[0] * samples.shape[-1])
-            yield samples
-    finally:
-        for future in in_flight:
-            future.cancel()
+def quantity_label(curves: Sweep, quantity: str) -> str:
+    """Such as "Worst-case EE", or "EE with 99 % probability"."""
+    label, nmse = QUANTITIES[quantity].label, _taken(curves, "nmse_db")
+    if quantity == "gap" and max(_taken(curves, "antennas")) > 1:
+        return "Gap to best found"
+    is_gaussian = {value is not None for value in nmse}
+    if quantity not in ("ee", "snr") or len(is_gaussian) > 1:
+        return label
+    outages = set(_taken(curves, "outage"))
+    if is_gaussian == {True} and len(outages) > 1:
+        return f"{quantity.upper()} with probability 1 − ρ"
+    return guaranteed_name(quantity.upper(), curves.scenario.replace(nmse_db=nmse[0], outage=min(outages)))
 
 
-def _notes(scenario: Scenario, parameter: str, own_channels: bool, hit_limit: bool) -> tuple[str, ...]:
-    uses_tau = scenario.xi is None and parameter != "xi" and (scenario.tau > 0 or parameter == "tau")
-    notes = {
-        "The absolute error radius ξ overrides τ, so these curves are flat.": (
-            parameter == "tau" and scenario.xi is not None
-        ),
-        "The absolute SNR floor overrides χ, so these curves are flat.": (
-            parameter == "chi" and scenario.snr_min_db is not None
-        ),
-        "τ has no effect on a blocked direct path: set an absolute error radius ξ (xi) instead.": (
-            scenario.direct_blocked and uses_tau
-        ),
-        f"{parameter} only shapes drawn channels, so with your own these curves are flat.": (
-            own_channels and parameter in DRAW_FIELDS
-        ),
-        "B&B stopped at its iteration limit on some draws, and gave its best design so far.": hit_limit,
-    }
-    return tuple(note for note, applies in notes.items() if applies)
+def value_label(name: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return PARAMETERS[name].unset if value is None else f"{value:.12g}"
 
 
 def sweep_table(curves: Sweep, quantity: str = "ee") -> Table:
-    """One row per value and one column per method, for people to read."""
+    """One row per point and one column per method, for people to read."""
 
     def cell(mean: float, half_width: float, infeasible: float) -> str:
-        text = (
-            "–"
-            if np.isnan(mean)
-            else f"{mean:.4g}" + ("" if np.isnan(half_width) else f" ± {half_width:.2g}")
-        )
-        return text + (f" ({100 * infeasible:.3g} % infeasible)" if infeasible else "")
+        spread = "" if np.isnan(half_width) else f" ± {half_width:.2g}"
+        text = "–" if np.isnan(mean) else f"{mean:.4g}{spread}"
+        return f"{text} ({100 * infeasible:.3g} % infeasible)" if infeasible else text
 
+    axes = axes_of(curves)
     columns = [
         map(
             cell,
-            curves.mean(method, quantity),
-            curves.ci(method, quantity),
-            curves.mean(method, "infeasible"),
+            curves.mean(method, quantity).flat,
+            curves.ci(method, quantity).flat,
+            curves.mean(method, "infeasible").flat,
         )
         for method in curves.methods
     ]
-    labels = [
-        PARAMETERS[curves.parameter].unset if value is None else f"{value:.12g}" for value in curves.values
+    rows = [
+        (*map(value_label, axes, point), *cells)
+        for point, *cells in zip(product(*axes.values()), *columns, strict=True)
     ]
-    shown = QUANTITIES[quantity]
-    unit = f" ({shown.unit})" if shown.unit else ""
+    unit = QUANTITIES[quantity].unit
+    title = quantity_label(curves, quantity) + (f" ({unit})" if unit else "")
     return Table(
-        (curves.parameter, *(METHODS[method].label for method in curves.methods)),
-        list(zip(labels, *columns, strict=True)),
-        (f"{shown.label}{unit}: mean ± 95 % confidence interval over {curves.draws:,} draws.", *curves.notes),
+        (*axes, *(style_in(curves, method).label for method in curves.methods)),
+        rows,
+        (f"{title}: mean ± 95 % confidence interval over {curves.draws:,} draws.", *curves.notes),
     )

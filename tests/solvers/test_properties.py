@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 import irs_dash as irs
+from irs_dash.model.paths import paths_of
 from irs_dash.model.table import build_table
 from irs_dash.solvers import bnb as bnb_module
 from irs_dash.solvers.ao import ao
@@ -98,11 +99,11 @@ def test_bnb_takes_the_letters_steps(scenario):
 @settings(max_examples=12)
 def test_a_batch_takes_each_draws_own_steps(level_nodes, scenario):
     channels = irs.draw_channels(scenario, 5)
-    table = build_table(scenario, channels)
+    table = build_table(scenario, paths_of(scenario, channels))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(bnb_module, "_MAX_LEVEL_NODES", level_nodes)
         searched, alternated = bnb_module.bnb(table), ao(table)
-    for draw, channel in enumerate(table.channels):
+    for draw, channel in enumerate(table.paths.channels):
         letter = Letter(scenario, channel)
         steps, expected = letter.bnb(), letter.ao(0, letter.p_max)
         assert searched.iterations[draw] == len(steps)

@@ -4,7 +4,8 @@ from hypothesis import given
 from scipy import stats
 
 import irs_dash as irs
-from irs_dash.studies.guarantee import _errors_in_ball
+from irs_dash.model.uncertainty import Uncertainty
+from irs_dash.studies.guarantee import _errors
 from tests.strategies import channel_of, scenarios
 
 
@@ -33,5 +34,5 @@ def test_a_trusting_design_on_the_floor_misses_it_half_the_time():
 
 
 def test_errors_are_uniform_in_the_ball():
-    errors = _errors_in_ball(np.random.default_rng(0), 5000, 2, xi=3.0)
+    errors = _errors(np.random.default_rng(0), 5000, 2, Uncertainty(np.array([3.0]), np.zeros(1)))
     assert stats.kstest((np.linalg.norm(errors, axis=1) / 3) ** 4, "uniform").pvalue > 0.01

@@ -16,8 +16,9 @@ from irs_dash.model.table import meets_floor
 from irs_dash.model.tabular import Table
 from irs_dash.model.units import EE_UNIT, format_db
 from irs_dash.solvers.ao import ao
+from irs_dash.solvers.comparison import solution_table
 from irs_dash.solvers.methods import METHODS, SCHEMES
-from irs_dash.solvers.solution import describe, solution_table
+from irs_dash.solvers.solving import describe
 from irs_dash.studies.guarantee import robustness, robustness_table
 
 
@@ -93,7 +94,7 @@ def _landscape(bench: Workbench, settings: Settings) -> Iterator[Content]:
         within_limits = power <= table.p_max * 1.005 and count <= settings.scenario.n
         power = min(power, table.p_max)
         if within_limits and meets_floor(power, table.floor_power[0, count]):
-            solutions["ao"] = describe(table, "ao", ao(table, traced=True, start=(power, count)))
+            solutions["ao"] = describe(table, METHODS["ao"], ao(table, traced=True, start=(power, count)))
             hint = f"AO started from {start}, and reached {solutions['ao'].ee:#.5g} {EE_UNIT}."
         else:
             hint = f"AO cannot start from {start}, which is infeasible, so it starts from its usual point."

@@ -16,7 +16,7 @@ from irs_dash.files.scenarios import spelled
 from irs_dash.model.scenario import PARAMETERS, Scenario
 from irs_dash.model.units import EE_UNIT
 from irs_dash.solvers.methods import SCHEMES
-from irs_dash.studies.sweeps import sweep
+from irs_dash.studies.monte_carlo import sweep
 
 _FAST_THEN_SLOW = (("exact", "oreo", "opa", "mparea"), ("bnb", "ao"))
 _WITH_AND_WITHOUT_SURFACE = (("exact", "no_irs"),)

@@ -1,0 +1,102 @@
+"""Reading saved results back, from any format and any format version."""
+
+import csv
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from irs_dash.files.records import robustness_from_record, solution_from_record, sweep_from_record
+from irs_dash.files.scenarios import read_document, read_link, read_saved
+from irs_dash.files.tables import solution_records, sweep_record_of
+from irs_dash.model.limits import MAX_RESULT_BYTES
+from irs_dash.model.parameter import quoted
+from irs_dash.model.scenario import PARAMETERS, Scenario
+
+Sections = dict[str, Any]
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Read back what `save`, the command or the dashboard wrote, in this or any earlier release.
+
+    Args:
+        path: A .json, .mat or .csv file.
+
+    Returns:
+        The `Solution`, `Sweep`, `Robustness` or `Scenario`, ready for `plot`. A file with the solutions of
+        several methods gives a list of them.
+
+    >>> import os, tempfile
+    >>> from irs_dash import save, solve
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(solve(Scenario(), "bnb"), os.path.join(folder, "best.json"))
+    ...     len(load(os.path.join(folder, "best.json")).trace)
+    139
+    """
+    data, name = read_saved(path, MAX_RESULT_BYTES), Path(path).name
+    reader = {".mat": _from_matlab, ".csv": _from_table}.get(Path(path).suffix.lower())
+    sections = None if reader else read_document(data, name, MAX_RESULT_BYTES)
+    try:
+        return _result(sections or (reader or _from_table)(data))
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, csv.Error) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise ValueError(f"{quoted(name)} is not a whole irs-dash result: {cause}.") from None
+
+
+def _result(sections: Sections) -> Any:
+    scenario = Scenario().replace(**sections["scenario"])
+    if "solutions" in sections:
+        solutions = [solution_from_record(scenario, record) for record in sections["solutions"]]
+        if not solutions:
+            raise ValueError("it holds no solution")
+        return solutions[0] if len(solutions) == 1 else solutions
+    if "sweep" in sections:
+        return sweep_from_record(scenario, sections["sweep"], "source" in sections)
+    if "robustness" in sections:
+        return robustness_from_record(scenario, sections["robustness"])
+    return scenario
+
+
+def _from_matlab(data: bytes) -> Sections:
+    from scipy.io import loadmat
+
+    file: Any = io.BytesIO(data)
+    try:
+        variables = {
+            name: value for name, value in loadmat(file, simplify_cells=True).items() if name[0] != "_"
+        }
+    except Exception as error:
+        raise ValueError(f"it cannot be read as a MATLAB file of version 7 or earlier ({error})") from None
+    if "scenario_json" not in variables:
+        raise ValueError("it has no scenario_json. For a file of channels, use load_channels")
+    sections = read_document(str(variables.pop("scenario_json")).encode(), "scenario_json")
+    by_method = [value for value in variables.values() if isinstance(value, dict) and "phases" in value]
+    if by_method or "phases" in variables:
+        return sections | {"solutions": by_method or [variables]}
+    return sections | {"robustness" if "robust" in variables else "sweep": variables}
+
+
+def _from_table(data: bytes) -> Sections:
+    is_utf16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))
+    text = data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+    origin, *lines = text.splitlines() or [""]
+    words = origin.strip('",').split()
+    if words[:2] != ["#", "irs-dash"] or len(words) != 4:
+        raise ValueError("its first line is not '# irs-dash …'. For a file of channels, use load_channels")
+    linked = read_link(words[3])
+    fields = {
+        name: PARAMETERS[name].parse(name, value) for name, value in linked.items() if name in PARAMETERS
+    }
+    sections: Sections = {"scenario": fields} | ({"source": linked} if "channels" in linked else {})
+
+    table = [[cell.strip() for cell in row] for row in csv.reader(lines) if any(map(str.strip, row))]
+    if len(table) < 2 or any(len(row) != len(table[0]) for row in table):
+        raise ValueError("it needs a header, and rows of as many cells separated by commas")
+    cells = dict(zip(table[0], np.array(table[1:]).T, strict=True))
+    if "phase_rad" in cells:
+        return sections | {"solutions": solution_records(Scenario(**fields), cells)}
+    if "scheme_id" in cells:
+        return sections | {"sweep": sweep_record_of(cells)}
+    raise ValueError("its columns are not those of a configuration or a sweep, but pandas can read them")

@@ -1,0 +1,194 @@
+"""Results as nested dictionaries and back: the one form behind JSON and MATLAB files.
+
+Reading takes whatever either format makes of a record, and fills in what format version 1 lacks.
+"""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from irs_dash.model.scenario import PARAMETERS, Scenario
+from irs_dash.model.units import Floats
+from irs_dash.solvers.solution import Solution
+from irs_dash.solvers.traces import AoTrace, BnbTrace, Trace
+from irs_dash.studies.chunks import QUANTITIES
+from irs_dash.studies.guarantee import Exposure, Robustness, trusting
+from irs_dash.studies.plan import check_parameter
+from irs_dash.studies.sweeps import Sweep, as_numbers, axes_of, has_samples
+
+Record = Mapping[str, Any]
+
+_FLOATS = ("ee", "power_w", "snr", "snr_min", "reachable_snr", "xi")
+_SOLUTION = (
+    *("method", "feasible", *_FLOATS, "error_std", "elements_on", "upper_bound", "iterations", "q_max"),
+    *("message", "notes", "active", "phases", "beamformer", "channel"),
+)
+_TRACE_KINDS = dict.fromkeys(("loop", "elements_on", "depth", "q"), np.intp) | dict.fromkeys(
+    ("step", "fate"), str
+)
+
+
+def solution_record(solution: Solution) -> dict[str, Any]:
+    record = {name: getattr(solution, name) for name in _SOLUTION}
+    return record if solution.trace is None else record | {"trace": dict(vars(solution.trace))}
+
+
+def solution_from_record(scenario: Scenario, record: Record) -> Solution:
+    bound = _number(record["upper_bound"])
+    return Solution(
+        method=_text(record["method"]),
+        feasible=bool(record["feasible"]),
+        **{name: _number(record[name]) for name in _FLOATS},
+        error_std=_number(record.get("error_std", 0)),
+        upper_bound=math.inf if math.isnan(bound) else bound,
+        iterations=int(record["iterations"]),
+        q_max=int(record["q_max"]),
+        message=_text(record["message"]),
+        notes=_texts(record.get("notes", ())),
+        scenario=scenario,
+        active=_array(record["active"], scenario.n).astype(bool),
+        phases=_array(record["phases"], scenario.n),
+        beamformer=_complexes(record.get("beamformer", 1), scenario.antennas),
+        channel=_complexes(record["channel"], *_channel_shape(scenario)),
+        trace=_trace(record["trace"]) if "trace" in record else None,
+    )
+
+
+def _trace(record: Record) -> Trace:
+    kind = BnbTrace if "fate" in record else AoTrace
+    columns = {}
+    for name in (field.name for field in dataclasses.fields(kind)):
+        column = np.array(record[name], dtype=_TRACE_KINDS.get(name, float)).reshape(-1)
+        # JSON has only null for a missing number, and these two are −∞ until a design is known.
+        columns[name] = (
+            np.where(np.isnan(column), -np.inf, column) if name in ("best_ee", "global_upper") else column
+        )
+    if len(set(map(len, columns.values()))) != 1:
+        raise ValueError("its trace has columns of different lengths")
+    return kind(**columns)
+
+
+def robustness_record(result: Robustness) -> dict[str, Any]:
+    return {
+        name: vars(side) | {"design": solution_record(side.design)}
+        for name, side in (("robust", result.robust), ("trusting", result.trusting))
+    }
+
+
+def robustness_from_record(scenario: Scenario, record: Record) -> Robustness:
+    def side(name: str, solved: Scenario) -> Exposure:
+        saved = record[name]
+        return Exposure(
+            solution_from_record(solved, saved["design"]),
+            _number(saved["worst_snr"]),
+            _number(saved["miss_share"]),
+            _array(saved["sampled_snr"], -1),
+            _complexes(saved["worst_error"], *_channel_shape(scenario)),
+        )
+
+    return Robustness(side("robust", scenario), side("trusting", trusting(scenario)))
+
+
+def sweep_record(curves: Sweep) -> dict[str, Any]:
+    """`notes` is one text, and `sentences` the same notes apart."""
+    numbers = {name: as_numbers(values) for name, values in axes_of(curves).items()}
+    statistics = {"mean": curves.mean, "ci95": curves.ci} | (
+        {"samples": curves.samples} if has_samples(curves) else {}
+    )
+    return {
+        "parameter": curves.parameter,
+        "values": numbers[curves.parameter] if isinstance(curves.parameter, str) else numbers,
+        "draws": curves.draws,
+        "notes": " ".join(curves.notes),
+        "sentences": curves.notes,
+        **{
+            name: {method: {key: statistic(method, key) for key in QUANTITIES} for method in curves.methods}
+            for name, statistic in statistics.items()
+        },
+    }
+
+
+def sweep_from_record(scenario: Scenario, record: Record, own_channels: bool = False) -> Sweep:
+    names = tuple(map(check_parameter, _texts(record["parameter"])))
+    saved = [record["values"]] if len(names) == 1 else [record["values"][name] for name in names]
+    lists = tuple(
+        tuple(PARAMETERS[name].check_swept(name, value) for value in _array(values, -1).tolist())
+        for name, values in zip(names, saved, strict=True)
+    )
+    methods, draws, points = tuple(record["mean"]), int(record["draws"]), math.prod(map(len, lists))
+    if not (1 <= len(names) <= 2 and methods and points and draws > 0):
+        raise ValueError("it holds no curves")
+
+    def statistics(name: str, *last: int) -> Floats:
+        by_method = [
+            [_array(record[name][method][key], points, *last) for key in QUANTITIES] for method in methods
+        ]
+        return np.moveaxis(np.array(by_method), 2, 0)
+
+    return Sweep(
+        scenario,
+        names[0] if len(names) == 1 else names,
+        lists[0] if len(names) == 1 else lists,
+        methods,
+        draws,
+        own_channels,
+        _texts(record.get("sentences", record["notes"])),
+        statistics("mean"),
+        statistics("ci95"),
+        statistics("samples", draws) if "samples" in record else None,
+    )
+
+
+def plain(value: Any) -> Any:
+    """A record for JSON, which has no arrays, complex numbers, NaN or infinity."""
+    if isinstance(value, np.ndarray):
+        if np.iscomplexobj(value):
+            return {"re": plain(value.real), "im": plain(value.imag)}
+        return (
+            np.where(np.isfinite(value), value, np.array(None)) if value.dtype.kind == "f" else value
+        ).tolist()
+    if isinstance(value, dict):
+        return {key: plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def for_matlab(value: Any) -> Any:
+    """With cells for texts, and doubles for counts: MATLAB rounds any product with an integer."""
+    if isinstance(value, dict):
+        return {key: for_matlab(entry) for key, entry in value.items()}
+    if isinstance(value, str):
+        return value
+    array = np.asarray(value, dtype=str) if isinstance(value, tuple) else np.asarray(value)
+    return array.astype({"i": float, "U": object}.get(array.dtype.kind, array.dtype))
+
+
+def _channel_shape(scenario: Scenario) -> tuple[int, ...]:
+    return (scenario.n + 1,) if scenario.antennas == 1 else (scenario.n + 1, scenario.antennas)
+
+
+def _number(value: Any) -> float:
+    return math.nan if value is None else float(value)
+
+
+def _array(value: Any, *shape: int) -> Floats:
+    return np.array(value, dtype=float).reshape(shape)
+
+
+def _complexes(value: Any, *shape: int) -> NDArray[np.complex128]:
+    parts = (value["re"], value["im"]) if isinstance(value, dict) else (np.real(value), np.imag(value))
+    return np.stack([_array(part, *shape) for part in parts], axis=-1).view(np.complex128)[..., 0]
+
+
+def _texts(value: Any) -> tuple[str, ...]:
+    """MATLAB files give an empty array for an empty text, and a bare text for a list of one."""
+    return tuple(str(text) for text in np.array(value, dtype=object).reshape(-1) if len(text))
+
+
+def _text(value: Any) -> str:
+    return "".join(_texts(value))

@@ -1,0 +1,157 @@
+"""Results as the columns of a CSV file, and those columns as records again."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from irs_dash.model.channels import draw_range, with_direct_loss
+from irs_dash.model.paths import paths_of
+from irs_dash.model.scenario import PARAMETERS, Scenario
+from irs_dash.model.table import build_table
+from irs_dash.model.tabular import Columns
+from irs_dash.model.units import Complexes
+from irs_dash.solvers.solution import Solution
+from irs_dash.studies.chunks import QUANTITIES
+
+Cells = Mapping[str, NDArray[np.str_]]
+
+EE_COLUMN = QUANTITIES["ee"].column
+# A solution's figures, each repeated in every row.
+_FIGURES = {
+    "feasible": "feasible",
+    "power_w": "power_w",
+    "ee": EE_COLUMN,
+    "snr": "snr_linear",
+    "xi": "xi",
+    "error_std": "error_std",
+    "snr_min": "snr_min_linear",
+    "reachable_snr": "reachable_snr_linear",
+    "upper_bound": f"upper_{EE_COLUMN}",
+    "iterations": "iterations",
+    "q_max": "q_max",
+}
+
+
+def configuration_columns(solution: Solution) -> Columns:
+    """One row per element. With several antennas, h and h0 are as seen through the beam.
+
+    So one formula gives the SNR from any such file. Columns that end in a number hold each antenna's own.
+    """
+    channel, scenario = solution.channel, solution.scenario
+    seen = channel if channel.ndim == 1 else channel @ solution.beamformer
+    columns: dict[str, ArrayLike] = {
+        "scheme": solution.method,
+        "element": np.arange(1, len(channel)),
+        "active": solution.active,
+        "phase_rad": solution.phases,
+        **_parts("h", seen[1:]),
+        **{column: getattr(solution, name) for name, column in _FIGURES.items()},
+        **_parts("h0", seen[0]),
+        "noise_dbm": scenario.noise_dbm,
+        "outage": np.nan if scenario.nmse_db is None else scenario.outage,
+    }
+    for antenna in range(scenario.antennas if channel.ndim == 2 else 0):
+        own = {"beam": solution.beamformer[antenna], "h0": channel[0, antenna], "h": channel[1:, antenna]}
+        for name, values in own.items():
+            columns |= _parts(name, values, f"_{antenna + 1}")
+    return columns
+
+
+def _parts(name: str, values: ArrayLike, ending: str = "") -> dict[str, ArrayLike]:
+    return {f"{name}_re{ending}": np.real(values), f"{name}_im{ending}": np.imag(values)}
+
+
+def _by_scheme(cells: Cells) -> dict[str, Cells]:
+    schemes = dict.fromkeys(cells["scheme"].tolist())
+    return {name: {key: column[cells["scheme"] == name] for key, column in cells.items()} for name in schemes}
+
+
+def solution_records(scenario: Scenario, cells: Cells) -> list[dict[str, Any]]:
+    return [_solution_record(scenario, method, rows) for method, rows in _by_scheme(cells).items()]
+
+
+def _solution_record(scenario: Scenario, method: str, rows: Cells) -> dict[str, Any]:
+    def joined(name: str) -> Complexes:
+        endings = (
+            [""] if scenario.antennas == 1 else [f"_{number + 1}" for number in range(scenario.antennas)]
+        )
+        return np.array(
+            [
+                rows[f"{name}_re{end}"].astype(float) + 1j * rows[f"{name}_im{end}"].astype(float)
+                for end in endings
+            ]
+        ).T
+
+    record: dict[str, Any] = {
+        name: float(rows[column][0]) for name, column in _FIGURES.items() if column in rows
+    }
+    record |= {"method": method, "message": "", "active": rows["active"], "phases": rows["phase_rad"]}
+    if "h0_re" not in rows:
+        return _missing_in_version_1(scenario, joined("h")[:, 0]) | {
+            key: record[key] for key in record if key != "message"
+        }
+    beam = joined("beam")[0] if scenario.antennas > 1 else 1
+    return record | {"channel": np.vstack([joined("h0")[:1], joined("h")]), "beamformer": beam}
+
+
+def _missing_in_version_1(scenario: Scenario, elements: Complexes) -> dict[str, Any]:
+    """A simulated channel can be drawn again from the seed, which gives back h0, ξ and the floor."""
+    unknown = {"reachable_snr": None, "upper_bound": None, "iterations": 0, "q_max": 0}
+    drawn = draw_range(scenario, 0, 1)
+    if len(elements) == scenario.n and np.allclose(drawn[0, 1:], elements, rtol=1e-9, atol=0):
+        table = build_table(
+            scenario.replace(phase_bits=None), paths_of(scenario.replace(phase_bits=None), drawn)
+        )
+        direct = with_direct_loss(scenario, drawn)[0, 0]
+        known = {"xi": table.uncertainty.xi[0], "snr_min": table.snr_floor[0], "message": ""}
+        return unknown | known | {"channel": np.append(direct, elements)}
+    note = "This file does not hold the direct path, ξ or the SNR floor, so they are NaN."
+    return unknown | {
+        "xi": None,
+        "snr_min": None,
+        "channel": np.append(np.nan, elements),
+        "message": note,
+        "notes": [note],
+    }
+
+
+def sweep_record_of(cells: Cells) -> dict[str, Any]:
+    """From a saved sweep, or from a chart's data, whose overlays belong to other scenarios."""
+    notes = []
+    if "curve" in cells:
+        is_current = cells["curve"] == "current"
+        notes = (
+            [] if is_current.all() else ["The file's overlays are left out: they belong to other scenarios."]
+        )
+        cells = {name: column[is_current] for name, column in cells.items()}
+    by_scheme, names = _by_scheme(cells), [name for name in cells if name in PARAMETERS]
+    first = next(iter(by_scheme.values()))
+    grid = [first[name] for name in names]
+    if any(not np.array_equal(rows[name], first[name]) for rows in by_scheme.values() for name in names):
+        raise ValueError("its schemes do not share their values")
+    if len(names) == 2:
+        grid = _axes_of_grid(*grid)
+    return {
+        "parameter": names,
+        "values": grid[0] if len(names) == 1 else dict(zip(names, grid, strict=True)),
+        "draws": float(first["draws"][0]),
+        "notes": notes,
+        **{
+            statistic: {
+                method: {key: rows[quantity.column + ending] for key, quantity in QUANTITIES.items()}
+                for method, rows in by_scheme.items()
+            }
+            for statistic, ending in (("mean", ""), ("ci95", "_ci95"))
+        },
+    }
+
+
+def _axes_of_grid(slow: NDArray[np.str_], fast: NDArray[np.str_]) -> list[NDArray[np.str_]]:
+    for width in range(len(slow), 0, -1):
+        if len(slow) % width == 0:
+            rows, columns = slow.reshape(-1, width), fast.reshape(-1, width)
+            if (rows == rows[:, :1]).all() and (columns == columns[:1]).all():
+                return [rows[:, 0], columns[0]]
+    raise ValueError("its rows are not in the order of a grid")

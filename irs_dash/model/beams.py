@@ -1,0 +1,194 @@
+"""F[M] with several transmit antennas: the best that a search over beams finds. Ours, not the letter's.
+
+F[M] is the maximum over unit beams f of |h0·f| plus the M largest |hn·f|. One beam gives a sum for every M
+by one sort, so a draw keeps a pool of beams, and each count takes the best of them. The search tries several
+starts on a few counts, then improves a beam for each count, or for a spread of counts at large N.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from irs_dash.model.ascent import ascend, real_form, settings_of_beam, strongest, sums_of_beams, unit
+from irs_dash.model.channels import strengths
+from irs_dash.model.combining import Configuration, aligned_sums, aligning_phases, largest
+from irs_dash.model.memory import remembered
+from irs_dash.model.units import Complexes, Floats, Integers
+
+_MOST_BEAMS = 56
+_EXPLORED_SHARES = np.array([0.06, 0.15, 0.3, 0.5, 0.75, 1])
+# The elements' channels share one direction when their second eigenvalue is below this share of the first.
+_ONE_DIRECTION_BELOW = 0.2
+_STARTS_IF_SCATTERED = 12
+_THOROUGH_STARTS = 24
+_ROTATIONS = 6
+_MAX_PASSES = 60
+# Blocks of this many entries of (draws, beams, paths) stay in the processor's cache.
+_BLOCK_ENTRIES = 2**15
+
+
+@dataclass(frozen=True, eq=False)
+class Beams:
+    """A combiner. Count M of draw d uses the beam `pool[d, choice[d, M]]`.
+
+    `continuous` is the same search without the limit of `bits`.
+    """
+
+    channels: Complexes
+    bits: int | None
+    pool: Complexes
+    choice: Integers
+    sums: Floats
+    bounds: Floats
+    continuous: "Beams | None" = None
+
+    def configuration(self, draw: int, count: int) -> Configuration:
+        channel, index = self.channels[draw], int(self.choice[draw, count])
+        beam = self.pool[draw, index].copy()
+        if self.bits is None:
+            seen = channel @ beam
+            return Configuration(largest(np.abs(seen[1:]), count), aligning_phases(seen), beam)
+        order, phases = settings_of_beam(_scaled(channel[None])[0], self.pool[draw, None], self.bits, index)
+        return Configuration(np.isin(np.arange(len(order)), order[:count]), phases, beam)
+
+    def offered(self, beams: Complexes) -> "Beams":
+        """With more beams in the pool, for the counts that they clearly serve better."""
+        form, scale = _scaled(self.channels)
+        pool = np.concatenate([self.pool, beams], axis=1)
+        choice, sums = _best_of(form, pool, self.bits)
+        sums *= scale
+        # A gain below the search's own tolerance would only set a single answer apart from a sweep's.
+        better = sums > self.sums * (1 + 1e-7)
+        if not better.any():
+            return self
+        sums, choice = np.where(better, sums, self.sums), np.where(better, choice, self.choice)
+        return replace(self, pool=pool, choice=choice, sums=sums, bounds=np.maximum(self.bounds, sums))
+
+    def searched_harder(self, counts: Integers) -> "Beams":
+        """With many more starts for a few counts of the one draw."""
+        form, _ = _scaled(self.channels)
+        paths, antennas = self.channels.shape[1:]
+        starts = int(np.clip(2**18 // (len(counts) * paths), 1, _THOROUGH_STARTS))
+        noise = np.random.default_rng(0).standard_normal((1, len(counts), starts, 2 * antennas)).view(complex)
+        beams = self.pool[:, self.choice[0, counts], None] + noise * np.linspace(0, 1, starts)[:, None] ** 2
+        if self.bits is not None:
+            beams = beams * np.exp(1j * np.pi / 2**self.bits * np.sin(2.4 * np.arange(starts)))[:, None]
+        beams, choose = unit(beams.reshape(1, -1, antennas)), strongest(np.repeat(counts, starts))
+        beams, reached = ascend(form, beams, choose, self.bits, _MAX_PASSES, 1e-6)
+        winners = reached.reshape(len(counts), starts).argmax(axis=1) + starts * np.arange(len(counts))
+        return self.offered(ascend(form, beams[:, winners], strongest(counts), self.bits, 500, 1e-10)[0])
+
+    def from_every_pattern(self) -> "Beams":
+        """With a search for each of the 2^N patterns, from its count's beam and its matched filter."""
+        form, _ = _scaled(self.channels)
+        n = self.channels.shape[1] - 1
+        patterns = np.tile(((2 * np.arange(2**n)[:, None] + 1) >> np.arange(n + 1)) % 2 == 1, (2, 1))
+        counts = patterns.sum(axis=1) - 1
+        winners = np.empty((len(form), n + 1, self.channels.shape[2]), dtype=np.complex128)
+        for draw, channel in enumerate(self.channels):
+            starts = self.pool[draw, self.choice[draw, counts]]
+            starts[2**n :] = unit((patterns[: 2**n] @ channel).conj())
+            beams, reached = ascend(
+                form[draw, None], starts[None], lambda _: patterns, None, _MAX_PASSES, 1e-8
+            )
+            winners[draw] = beams[
+                0, [np.where(counts == count, reached[0], -1).argmax() for count in range(n + 1)]
+            ]
+        return self.offered(winners)
+
+
+def search_beams(channels: Complexes, bits: int | None) -> Beams:
+    # No path can give more than its norm. `beam_bounds` proves far more, for single answers.
+    bounds = aligned_sums(strengths(channels))
+    pool, choice, sums = _search(channels, None)
+    found = Beams(channels, None, pool, choice, sums, np.maximum(bounds, sums))
+    if bits is None:
+        return found
+    pool, choice, sums = _search(channels, bits)
+    return Beams(channels, bits, pool, choice, sums, np.maximum(bounds, sums), found)
+
+
+def _scaled(channels: Complexes) -> tuple[Floats, Floats]:
+    """The real form with entries near one, and the power of two that it was divided by."""
+    form = real_form(channels)
+    scale = np.ldexp(1.0, np.frexp(np.abs(form).max(axis=(1, 2)))[1])[:, None]
+    return form / scale[..., None], scale
+
+
+@remembered(megabytes=24)
+def _search(channels: Complexes, bits: int | None) -> tuple[Complexes, Integers, Floats]:
+    draws, paths, antennas = channels.shape
+    counts = _spread_counts(paths - 1)
+    explored = np.unique(np.ceil(_EXPLORED_SHARES * (paths - 1)).astype(np.intp))
+    continuous = None if bits is None else _search(channels, None)
+    pool = np.empty((draws, len(counts) + 1, antennas), dtype=np.complex128)
+    choice, sums = np.empty((draws, paths), dtype=np.intp), np.empty((draws, paths))
+    block = max(1, _BLOCK_ENTRIES // (len(counts) * paths))
+    for start in range(0, draws, block):
+        rows = slice(start, start + block)
+        form, scale = _scaled(channels[rows])
+        if continuous is None:
+            beams = _explore(form, channels[rows], explored, counts)
+        else:
+            assert bits is not None
+            starts = np.take_along_axis(continuous[0][rows], continuous[1][rows, explored, None], axis=1)
+            beams = _from_starts(form, _rotations(channels[rows], starts, bits), explored, counts, bits, 4)
+        pool[rows, 0] = unit(channels[rows, 0].conj())
+        pool[rows, 1:], _ = ascend(form, beams, strongest(counts), bits, _MAX_PASSES, 1e-7)
+        choice[rows], best = _best_of(form, pool[rows], bits)
+        sums[rows] = best * scale
+    return pool, choice, sums
+
+
+def _spread_counts(n: int) -> Integers:
+    """A beam for every count would be quadratic in N. Beams change fastest at small counts."""
+    if n <= _MOST_BEAMS:
+        return np.arange(1, n + 1)
+    steps = np.arange(1, _MOST_BEAMS + 1)
+    return steps + np.rint((n - _MOST_BEAMS) * (steps / _MOST_BEAMS) ** 1.5).astype(np.intp)
+
+
+def _explore(form: Floats, channels: Complexes, explored: Integers, counts: Integers) -> Complexes:
+    """A first beam for each of `counts`. With a line of sight two starts do; without, many are needed."""
+    antennas = channels.shape[2]
+    elements = np.ascontiguousarray(channels[:, 1:])
+    values, vectors = np.linalg.eigh(elements.conj().transpose(0, 2, 1) @ elements)
+    by_strength = np.argsort(-strengths(elements), axis=1, kind="stable")[:, : _STARTS_IF_SCATTERED - 3]
+    starts = [
+        vectors[:, None, :, -1],
+        channels[:, :1].conj(),
+        vectors[:, None, :, -2],
+        np.take_along_axis(elements, by_strength[..., None], axis=1).conj(),
+    ]
+    every_start = unit(np.concatenate(starts, axis=1))
+    is_scattered = values[:, -2] > _ONE_DIRECTION_BELOW * values[:, -1]
+    beams = np.empty((len(form), len(counts), antennas), dtype=np.complex128)
+    for which, most, passes in ((~is_scattered, 2, 4), (is_scattered, _STARTS_IF_SCATTERED, 12)):
+        if which.any():
+            chosen = np.repeat(every_start[which, None, :most], len(explored), axis=1)
+            beams[which] = _from_starts(form[which], chosen, explored, counts, None, passes)
+    return beams
+
+
+def _rotations(channels: Complexes, beams: Complexes, bits: int) -> Complexes:
+    """Few-bit sums depend on the beam's common phase, which is best within half a level of h0's."""
+    direct = (channels[:, None, None, 0] @ beams[..., None])[..., 0]
+    angles = np.pi / 2**bits * np.arange(1 - _ROTATIONS, _ROTATIONS, 2) / _ROTATIONS - np.angle(direct)
+    cosines, sines, beams = np.cos(angles)[..., None], np.sin(angles)[..., None], beams[:, :, None]
+    real, imag = beams.real * cosines - beams.imag * sines, beams.real * sines + beams.imag * cosines
+    return np.asarray(real + 1j * imag)
+
+
+def _from_starts(
+    form: Floats, starts: Complexes, explored: Integers, counts: Integers, bits: int | None, passes: int
+) -> Complexes:
+    """Improve starts (draws, explored counts, starts, antennas) a little, and give each count the best."""
+    draws, _, each, antennas = starts.shape
+    beams = starts.reshape(draws, -1, antennas)
+    beams, _ = ascend(form, beams, strongest(np.repeat(explored, each)), bits, passes)
+    return np.take_along_axis(beams, _best_of(form, beams, bits)[0][:, counts, None], axis=1)
+
+
+def _best_of(form: Floats, beams: Complexes, bits: int | None) -> tuple[Integers, Floats]:
+    sums = sums_of_beams(form, beams, bits)
+    return sums.argmax(axis=1), sums.max(axis=1)

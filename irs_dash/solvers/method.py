@@ -1,0 +1,30 @@
+"""What a method declares: how it runs, and how it is named and drawn everywhere."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from irs_dash.model.consumption import Link
+from irs_dash.model.scenario import Scenario
+from irs_dash.model.table import GainTable
+from irs_dash.solvers.designs import Designs
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    """`meaning` spells the label out, and `marker` is a Plotly symbol with its size.
+
+    `run_traced` replaces `run` for a single channel. `check(scenario, own_channels)` refuses what the method
+    cannot do, before any work. Results that include the method carry its `assumption`.
+    """
+
+    name: str
+    label: str
+    meaning: str
+    colour: str
+    marker: tuple[str, int]
+    run: Callable[[GainTable], Designs] = field(repr=False)
+    run_traced: Callable[[GainTable], Designs] | None = field(default=None, repr=False)
+    check: Callable[[Scenario, bool], None] | None = field(default=None, repr=False)
+    link: Link = "surface"
+    assumption: str = ""
+    is_own: bool = False

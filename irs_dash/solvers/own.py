@@ -1,0 +1,107 @@
+"""A user's function as a method: called once a draw, on a copy of the channel, and scored by irs-dash."""
+
+import os
+import traceback
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from irs_dash.model.cancellation import Cancelled, checkpoint
+from irs_dash.model.table import GainTable
+from irs_dash.solvers.designs import Designs
+from irs_dash.solvers.method import Method
+from irs_dash.solvers.problem import Problem, problem_within
+from irs_dash.solvers.scoring import Design, as_designs, score
+from irs_dash.solvers.solution import Solution
+
+Solver = Callable[[Problem], Design | Solution]
+
+# None of these belongs to a built-in method.
+_COLOURS = ("#6a3dd1", "#c8102e", "#6b8e00", "#008b9a", "#e0559f")
+_MARKERS = ("pentagon", "hexagram", "bowtie", "hourglass", "triangle-left", "triangle-right", "star-diamond")
+_PACKAGE = Path(__file__).parents[1]
+
+
+class SolverError(ValueError):
+    """A user's solver raised an exception, or returned something that is no design."""
+
+
+@dataclass(frozen=True)
+class OwnSolver:
+    name: str = field(compare=False)
+    function: Solver | None
+
+    def __call__(self, table: GainTable) -> Designs:
+        assert self.function is not None
+        scores = []
+        for draw in range(table.draws):
+            checkpoint()
+            try:
+                design = self.function(problem_within(table, draw))
+            except Cancelled:
+                raise
+            except (Exception, SystemExit) as error:
+                raise SolverError(f"{self._where(table, draw)} raised {described(error)}") from error
+            try:
+                scores.append(score(table, draw, design))
+            except ValueError as error:
+                raise SolverError(f"{self._where(table, draw)} returned no usable design. {error}") from None
+        return as_designs(scores)
+
+    def _where(self, table: GainTable, draw: int) -> str:
+        return (
+            f"On draw {table.paths.first_draw + draw + 1} at n = {table.scenario.n}, the solver {self.name!r}"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Plain pickle refers to a function by name, which a worker cannot find in a notebook or a script.
+        import cloudpickle
+
+        try:
+            return _unpickled, (self.name, cloudpickle.dumps(self.function))
+        except Exception as error:
+            raise SolverError(
+                f"The solver {self.name!r} cannot be sent to other processes: {error}"
+            ) from None
+
+
+def _unpickled(name: str, function: bytes) -> OwnSolver:
+    import cloudpickle
+
+    return OwnSolver(name, cloudpickle.loads(function))
+
+
+def described(error: BaseException) -> str:
+    """With the user's own last line, since a page or a command shows no traceback."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [
+        frame
+        for frame in frames
+        if _PACKAGE not in Path(frame.filename).parents and not frame.filename.startswith("<frozen")
+    ]
+    inner = [frame for frame in own if frame.filename == own[0].filename]
+    place = f" (line {inner[-1].lineno} of {os.path.basename(inner[-1].filename)})" if inner else ""
+    return f"{type(error).__name__}: {error}{place}"
+
+
+def name_of(function: object) -> str:
+    while isinstance(function, partial) and not hasattr(function, "__name__"):
+        function = function.func
+    return str(getattr(function, "__name__", type(function).__name__))
+
+
+def own_method(name: str, function: Solver | None) -> Method:
+    """Its look follows from its name, so that it is the same in every chart and in a saved result."""
+    number = zlib.crc32(name.encode())
+    return Method(
+        name=name,
+        label=name,
+        meaning="your own solver",
+        colour=_COLOURS[number % len(_COLOURS)],
+        marker=(_MARKERS[number % len(_MARKERS)], 10),
+        run=OwnSolver(name, function),
+        is_own=True,
+    )

@@ -1,0 +1,72 @@
+"""A decode-and-forward relay in the surface's place. Ours, not the letter's.
+
+It follows Björnson, Özdogan and Larsson, IEEE Wireless Communications Letters 9(2), 2020. The transmitter
+sends in one slot and the relay repeats in the next, with the best split of a mean power p:
+
+    u  = 2·β_sr·β_rd / ((β_sr + β_rd − β_sd)·σ²)   if β_sr ≥ β_sd, and otherwise β_sd/σ²
+    EE = ½·log2(1 + p·u) / (p/η + P_static + P_relay)
+"""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from irs_dash.model.channels import cropped, hop_gains
+from irs_dash.model.combining import Configuration
+from irs_dash.model.consumption import overhead_w
+from irs_dash.model.scenario import Scenario
+from irs_dash.model.table import GainTable
+from irs_dash.model.units import format_db, watts
+from irs_dash.solvers.baselines import opa
+from irs_dash.solvers.designs import Designs
+from irs_dash.solvers.method import Method
+
+
+def relay(table: GainTable, *, explained: bool = False) -> Designs:
+    scenario, first = table.scenario, table.paths.first_draw
+    to_relay, onward = hop_gains(scenario, first, first + table.draws)
+    direct = np.abs(cropped(table.paths.channels, 0, 1)[:, 0]) ** 2
+    helps = (to_relay >= direct) & (onward > 0)
+    gain = np.divide(2 * to_relay * onward, (to_relay - direct) + onward, out=direct, where=helps)
+    # Half the time must carry the floor's whole rate: 1 + p·u ≥ (1 + γ_min)².
+    needed = table.snr_floor * (2 + table.snr_floor)
+    gain = gain[:, None] / watts(scenario.noise_dbm)
+    designs = opa(replace(table, gain=gain, snr_floor=needed, overhead=overhead_w(scenario, "relay")))
+
+    unused = Configuration(
+        np.zeros(scenario.n, dtype=bool), np.zeros(scenario.n), np.eye(scenario.antennas, dtype=complex)[0]
+    )
+    remarks = {}
+    if explained and not designs.feasible[0]:
+        remarks[0] = (
+            "Infeasible: to carry the floor's rate in half the time, the relay needs "
+            f"{format_db(needed[0])}, "
+            f"but at most {format_db(designs.reachable_snr[0])} is reachable. Lower the floor."
+        )
+    return replace(designs, ee=designs.ee / 2, configuration=lambda _: unused, remarks=remarks)
+
+
+def _check(_: Scenario, own_channels: bool) -> None:
+    if own_channels:
+        raise ValueError(
+            "The method 'relay' needs the two hops apart, and your own channels hold only their product: "
+            "use it on simulated channels."
+        )
+
+
+RELAY = Method(
+    name="relay",
+    label="Relay",
+    meaning="a decode-and-forward relay in the surface's place",
+    colour="#7a4a12",
+    marker=("triangle-down", 9),
+    run=relay,
+    run_traced=partial(relay, explained=True),
+    check=_check,
+    link="relay",
+    assumption=(
+        "The relay is assumed to have the first element's two hops, one antenna and perfect channel "
+        "knowledge, and it must carry the floor's rate in half the time."
+    ),
+)

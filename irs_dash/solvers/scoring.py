@@ -1,0 +1,195 @@
+"""A design from outside: checked for form, completed, tested against the constraints, and scored."""
+
+import math
+import numbers
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from irs_dash.model.ascent import unit
+from irs_dash.model.combining import Configuration, single_antenna
+from irs_dash.model.parameter import quoted
+from irs_dash.model.paths import combine
+from irs_dash.model.table import GainTable, efficiency, guaranteed_gain, meets_floor
+from irs_dash.model.units import Complexes, Flags, Floats, format_db, to_db
+from irs_dash.solvers.designs import Designs
+from irs_dash.solvers.solution import Solution
+
+# A design may miss a limit by this much through rounding. It is then moved onto the limit.
+_POWER_SLACK = 1e-9
+_NORM_SLACK = _PHASE_SLACK = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """What a solver of your own returns. irs-dash scores it.
+
+    Args:
+        power_w: The transmit power in watts, from 0 to `problem.p_max_w`.
+        active: N flags (or zeros and ones), true for each element that is on.
+        phases: N phases in radians; with few-bit phases, multiples of 2π/2^b where the element is on.
+            Left out, they are the best that irs-dash finds for these elements.
+        beamformer: A complex unit vector over the antennas. Left out, it is the best that irs-dash finds.
+
+    >>> from irs_dash import Problem, Scenario
+    >>> problem = Problem(Scenario(n=3, chi=0))
+    >>> problem.evaluate(Design(power_w=0.1, active=[True, False, True])).elements_on
+    2
+    """
+
+    power_w: float
+    active: ArrayLike
+    phases: ArrayLike | None = None
+    beamformer: ArrayLike | None = None
+
+
+class Score(NamedTuple):
+    """`faults` says which constraints are broken, and is empty for a feasible design."""
+
+    configuration: Configuration
+    power: float
+    snr: float
+    ee: float
+    reachable_snr: float
+    faults: str
+
+
+def score(table: GainTable, draw: int, design: object) -> Score:
+    """A malformed design raises a ValueError. One that breaks a constraint is infeasible."""
+    if not isinstance(design, Design | Solution):
+        raise ValueError(f"Expected an irs_dash.Design(power_w=…, active=…), but got {quoted(design)}.")
+    scenario = table.scenario
+    power, active = _power(design.power_w), _flags(design.active, scenario.n)
+    phases = _vector("phases", design.phases, scenario.n, "iuf")
+    beam = _vector("beamformer", design.beamformer, scenario.antennas, "iufc")
+
+    faults = _power_faults(power, table.p_max)
+    power = min(max(power, 0), table.p_max)
+    if phases is not None:
+        phases, level_faults = _on_levels(phases.astype(float), active, scenario.phase_bits)
+        faults += level_faults
+    if beam is not None:
+        norm = math.hypot(*np.abs(beam))
+        if abs(norm - 1) > _NORM_SLACK:
+            faults.append(f"the beamformer has norm {norm:.7g}, which is {abs(norm - 1):.3g} away from 1")
+        beam = unit(beam.astype(complex))
+
+    configuration, total = _completed(table, draw, active, phases, beam)
+    count = np.array([active.sum()])
+    gain = guaranteed_gain(scenario, table.uncertainty.row(draw), np.array([[total]]), count)[0]
+    snr, floor = power * float(gain[0]), float(table.snr_floor[draw])
+    if not meets_floor(snr, np.array(floor)):
+        short = f"is {to_db(floor / snr):.3g} dB below" if snr else "is zero, below"
+        faults.append(f"the guaranteed SNR {short} the floor of {format_db(floor)}")
+    reachable = table.p_max * float(gain[0])
+    if faults:
+        silent = configuration._replace(active=np.zeros_like(active))
+        return Score(silent, 0, 0, 0, reachable, f"Infeasible: {'; '.join(faults)}.")
+    ee = float(efficiency(power, gain, table.overhead[count], scenario.eta)[0])
+    return Score(configuration, power, snr, ee, reachable, "")
+
+
+def as_designs(scores: Sequence[Score]) -> Designs:
+    def column(name: str) -> Floats:
+        return np.array([getattr(scored, name) for scored in scores], dtype=float)
+
+    count = np.array([scored.configuration.active.sum() for scored in scores])
+    return Designs(
+        feasible=np.array([not scored.faults for scored in scores]),
+        power=column("power"),
+        count=count,
+        ee=column("ee"),
+        snr=column("snr"),
+        reachable_snr=column("reachable_snr"),
+        upper_bound=np.full(len(scores), np.inf),
+        iterations=np.ones_like(count),
+        q_max=np.zeros_like(count),
+        configuration=lambda draw: scores[draw].configuration,
+        remarks={draw: scored.faults for draw, scored in enumerate(scores) if scored.faults},
+    )
+
+
+def _power(given: Any) -> float:
+    number = given.item() if isinstance(given, np.ndarray) and given.size == 1 else given
+    if not isinstance(number, numbers.Real) or isinstance(number, bool) or not -1e300 < float(number) < 1e300:
+        raise ValueError(f"power_w = {quoted(given)} is not allowed: it must be one finite number, in watts.")
+    return float(number)
+
+
+def _vector(name: str, given: ArrayLike | None, length: int, kinds: str) -> NDArray[Any] | None:
+    if given is None:
+        return None
+    try:
+        array = np.array(given)
+    except ValueError:
+        raise ValueError(f"{name} has rows of different lengths, but must be {length} values.") from None
+    if array.dtype.kind not in kinds or not np.isfinite(array).all():
+        noun = "numbers" if "c" in kinds else "real numbers"
+        raise ValueError(f"{name} = {quoted(given)} is not allowed: it must hold finite {noun}.")
+    if array.size != length or max(array.shape, default=1) != length:
+        each = "antenna" if name == "beamformer" else "element (the direct path has none)"
+        raise ValueError(
+            f"{name} has shape {array.shape}, but must have {length} values, one for each {each}."
+        )
+    return array.ravel()
+
+
+def _flags(given: ArrayLike, n: int) -> Flags:
+    array = _vector("active", given, n, "biuf")
+    if array is None or not ((array == 0) | (array == 1)).all():
+        raise ValueError(
+            f"active = {quoted(given)} is not allowed: it must be {n} flags, not indices or shares."
+        )
+    return array.astype(bool)
+
+
+def _power_faults(power: float, p_max: float) -> list[str]:
+    if power < 0:
+        return [f"the power is negative, by {-power:.4g} W"]
+    if power > p_max * (1 + _POWER_SLACK):
+        return [f"the power of {power:.6g} W is {power - p_max:.3g} W over the limit of {p_max:.6g} W"]
+    return []
+
+
+def _on_levels(phases: Floats, active: Flags, bits: int | None) -> tuple[Floats, list[str]]:
+    phases = np.mod(phases, 2 * np.pi)
+    if bits is None:
+        return np.where(phases < 2 * np.pi, phases, 0.0), []
+    step = 2 * np.pi / 2**bits
+    levels = np.rint(phases / step)
+    off_level = np.abs(phases - levels * step) * active
+    worst, faults = int(off_level.argmax()), []
+    if off_level[worst] > _PHASE_SLACK:
+        faults.append(
+            f"{np.count_nonzero(off_level > _PHASE_SLACK)} of the phases miss the {bits}-bit levels, the one "
+            f"of element {worst + 1} by {off_level[worst]:.3g} rad"
+        )
+    return levels % 2**bits * step, faults
+
+
+def _completed(
+    table: GainTable, draw: int, active: Flags, phases: Floats | None, beam: Complexes | None
+) -> tuple[Configuration, float]:
+    """The design with whatever it left out, and the amplitude that it reaches on the estimate."""
+    channel, count = table.paths.channels[draw], int(active.sum())
+    if phases is not None:
+        total = np.atleast_1d(channel[0] + (active * np.exp(1j * phases)) @ channel[1:])
+        if beam is None:
+            beam = unit(total.conj()) if channel.ndim == 2 else single_antenna()
+        return Configuration(active, phases, beam), float(abs(total @ beam))
+
+    if beam is None:
+        # The built-in schemes' own settings, so that the same choice of elements ties with them.
+        known = table.paths.combiner.configuration(draw, count)
+        if (known.active == active).all():
+            return known, float(table.paths.combiner.sums[draw, count])
+    seen = channel if beam is None or channel.ndim == 1 else channel @ beam
+    if not count:
+        return _completed(table, draw, active, np.zeros(len(active)), beam)
+    combiner, _ = combine(seen[np.append(True, active)][None], table.scenario.phase_bits)
+    found, phases = combiner.configuration(0, count), np.zeros(len(active))
+    phases[active] = found.phases
+    return Configuration(active, phases, found.beam if beam is None else beam), float(combiner.sums[0, count])

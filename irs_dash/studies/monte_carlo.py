@@ -1,0 +1,207 @@
+"""Running a sweep: here or on an executor, chunk by chunk, from the start or from where it stopped."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import Executor, Future
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from irs_dash.model.caveats import caveats
+from irs_dash.model.parameter import quoted
+from irs_dash.model.scenario import Scenario
+from irs_dash.model.units import Floats
+from irs_dash.solvers.methods import MethodLike
+from irs_dash.studies.chunks import QUANTITIES, Chunk, Remark, Solved, batch_draws, solve_chunk
+from irs_dash.studies.moments import Moments
+from irs_dash.studies.plan import Plan, plan_sweep
+from irs_dash.studies.sweeps import Sweep, value_label
+
+Progress = Callable[[int, int], object]
+
+_CHUNK_SAMPLES = 2**21
+_SAMPLES_IN_FLIGHT = 2**24
+_MAX_CHUNKS_IN_FLIGHT = 512
+# A user's solver may take seconds a draw, and progress is seen and saved only between chunks.
+_OWN_SOLVER_DRAWS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """All that the first `done` draws leave behind. `samples`, if kept, has room for every draw."""
+
+    done: int = 0
+    moments: Moments | None = None
+    remarks: dict[str, Remark] = field(default_factory=dict)
+    samples: Floats | None = None
+
+
+def sweep(
+    scenario: Scenario,
+    parameter: str | Sequence[str],
+    values: Iterable[Any],
+    *,
+    draws: int | None = None,
+    methods: MethodLike | Iterable[MethodLike] | None = None,
+    channels: ArrayLike | None = None,
+    keep_draws: bool = False,
+    executor: Executor | None = None,
+    progress: Progress | bool | None = None,
+) -> Sweep:
+    """Average methods over the same draws at each value of a scenario field, or on a grid of two fields.
+
+    Args:
+        scenario: Gives every field that is not swept.
+        parameter: A field's name, or a pair of names.
+        values: Up to 1,000 values in that field's unit, or a pair of such lists. None or NaN is "unset".
+        draws: How many channels to average: 200 by default, or every row of `channels`.
+        methods: Names as for `solve`, and functions of your own. The default is the six schemes.
+        channels: Your own, shape (draws, N + 1) or (draws, N + 1, antennas). They set N and the antennas,
+            and a sweep over either uses the first few.
+        keep_draws: Keep every draw for `Sweep.samples`, at 64 bytes a draw, value and method, up to 1 GB.
+        executor: A `concurrent.futures.Executor` that shares the work, without changing a bit of the result.
+        progress: True for a bar, or a function that hears (done, total) pairs of draw and value.
+
+    Returns:
+        The `Sweep`.
+
+    >>> curves = sweep(Scenario(), "n", [10, 40], draws=50, methods=["exact", "ao"])
+    >>> bool((curves.mean("ao") <= curves.mean("exact") + 1e-12).all())
+    True
+    >>> sweep(Scenario(), ("tau", "chi"), ([0, 1], [0, 0.5, 1]), draws=5).mean("exact").shape
+    (2, 3)
+    """
+    if executor is not None and not hasattr(executor, "submit"):
+        raise ValueError(
+            f"executor = {quoted(executor)} is not allowed: pass a pool, such as "
+            "concurrent.futures.ProcessPoolExecutor(2), or Dask's client.get_executor()."
+        )
+    plan = plan_sweep(scenario, parameter, values, draws, methods, channels, keep_draws)
+    with reporting(progress) as report, closing(tallies(plan, Tally(), executor, report)) as steps:
+        return finished(plan, deque(steps, maxlen=1)[0])
+
+
+@contextmanager
+def reporting(progress: Progress | bool | None, **bar_options: Any) -> Iterator[Progress]:
+    if callable(progress):
+        yield progress
+    elif progress is None or progress is False:
+        yield lambda done, total: None
+    elif progress is True:
+        from tqdm.auto import tqdm  # Slow to import, and few sweeps want it.
+
+        with tqdm(unit=" solves", unit_scale=True, **bar_options) as bar:
+
+            def show(done: int, total: int) -> None:
+                bar.total = total
+                bar.update(done - bar.n)
+
+            yield show
+    else:
+        raise ValueError(
+            f"progress = {quoted(progress)} is not allowed: pass True, or a function of (done, total)."
+        )
+
+
+def tallies(
+    plan: Plan, tally: Tally, executor: Executor | None, progress: Progress
+) -> Generator[Tally, None, None]:
+    """The tally after each further chunk. Each one is whole, so that a sweep can go on from it."""
+    done = tally.done * len(plan.points)
+
+    def advance(solved: int) -> None:
+        nonlocal done
+        done += solved
+        progress(done, plan.draws * len(plan.points))
+
+    size, own = _chunk_draws(plan, is_spread=executor is not None), plan.channels
+    chunks = (
+        Chunk(
+            plan.points, tuple(plan.axes), plan.methods, start, stop, None if own is None else own[start:stop]
+        )
+        for start in range(tally.done, plan.draws, size)
+        for stop in [min(start + size, plan.draws)]
+    )
+    if executor is None:
+        results = (solve_chunk(chunk, advance) for chunk in chunks)
+    else:
+        window = min(_SAMPLES_IN_FLIGHT // (size * plan.samples_a_draw), _MAX_CHUNKS_IN_FLIGHT)
+        results = _spread(executor, chunks, max(window, 1), advance)
+
+    kept = tally.samples
+    if plan.keeps_draws and kept is None:
+        kept = np.empty((len(plan.points), len(plan.methods), len(QUANTITIES), plan.draws))
+    with closing(results):
+        for samples, remarks in results:
+            stop = tally.done + samples.shape[-1]
+            if kept is not None:
+                kept[..., tally.done : stop] = samples
+            moments = tally.moments or Moments.around(samples[..., 0])
+            tally = Tally(stop, moments.plus(samples), remarks | tally.remarks, kept)
+            yield tally
+
+
+def finished(plan: Plan, tally: Tally) -> Sweep:
+    assert tally.moments is not None
+    names, lists = tuple(plan.axes), tuple(plan.axes.values())
+    return Sweep(
+        plan.scenario,
+        names[0] if len(names) == 1 else names,
+        lists[0] if len(names) == 1 else lists,
+        tuple(method.name for method in plan.methods),
+        plan.draws,
+        plan.channels is not None,
+        _notes(plan, tally.remarks),
+        tally.moments.mean(),
+        tally.moments.half_width(),
+        tally.samples,
+    )
+
+
+def _notes(plan: Plan, remarks: dict[str, Remark]) -> tuple[str, ...]:
+    notes = caveats(plan.points, plan.channels, plan.axes)
+    for method in plan.methods:
+        if method.assumption:
+            notes.append(method.assumption)
+        if method.name in remarks:
+            draw, point, text = remarks[method.name]
+            at = ", ".join(
+                f"{name} = {value_label(name, getattr(plan.points[point], name))}" for name in plan.axes
+            )
+            notes.append(f"{method.label}, first on draw {draw + 1:,} at {at}. {text}")
+    return tuple(notes)
+
+
+def _chunk_draws(plan: Plan, *, is_spread: bool) -> int:
+    size = batch_draws(max(point.n for point in plan.points))
+    if is_spread:
+        # Enough chunks to keep the workers busy, each long enough to be worth sending.
+        is_slow = any(method.name == "bnb" for method in plan.methods) or plan.scenario.antennas > 1
+        size = min(max(plan.draws // 64, 50), size if is_slow else 8 * size)
+    if any(method.is_own for method in plan.methods):
+        size = min(size, max(_OWN_SOLVER_DRAWS, plan.draws // 1000))
+    return max(1, min(size, _CHUNK_SAMPLES // plan.samples_a_draw))
+
+
+def _spread(
+    executor: Executor, chunks: Iterator[Chunk], window: int, advance: Callable[[int], None]
+) -> Generator[Solved, None, None]:
+    """Results in order, with a bounded number in flight. Leaving early cancels the rest."""
+    in_flight: deque[Future[Solved]] = deque()
+    try:
+        while True:
+            for chunk in islice(chunks, window - len(in_flight)):
+                in_flight.append(executor.submit(solve_chunk, chunk))
+            if not in_flight:
+                return
+            solved = in_flight[0].result()
+            in_flight.popleft()
+            advance(solved.samples.shape[0] * solved.samples.shape[-1])
+            yield solved
+    finally:
+        for future in in_flight:
+            future.cancel()
