@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from irs_dash.files.channels import OPTIONS, read_file
+from irs_dash.files.channels import OPTIONS, file_names, joined_names, read_file
 from irs_dash.files.scenarios import load_document, spelled
 from irs_dash.model.scenario import PARAMETERS, Scenario
 from irs_dash.model.units import Complexes
@@ -42,7 +42,12 @@ def declare_inputs(parser: ArgumentParser) -> None:
         bare: dict[str, Any] = {"nargs": "?", "const": "true"} if parameter.kind is bool else {}
         fields.add_argument(flag(name), metavar="BOOL" if bare else "X", help=help, **bare)
     reading = parser.add_argument_group("your own channels")
-    reading.add_argument("--channels", metavar="FILE", help="A .mat, .npy, .npz or text file. It sets N.")
+    reading.add_argument(
+        "--channels",
+        metavar="FILE",
+        action="append",
+        help="A .mat, .npy, .npz or text file, which sets N and the antennas. Repeat it for several files.",
+    )
     for name, option in OPTIONS.items():
         reading.add_argument(flag(name), metavar="X", help=option.help)
 
@@ -65,13 +70,16 @@ def read_inputs(arguments: Namespace) -> Inputs:
             )
         return Inputs(scenario, saved.get("view", {}), None, {})
 
+    names, saved_source = [Path(file).name for file in arguments.channels], saved.get("source", {})
+    was_saved_with_them = sorted(file_names(str(saved_source.get("channels")))) == sorted(names)
+    if was_saved_with_them and not options:
+        options = {name: str(saved_source[name]) for name in OPTIONS if name in saved_source}
     reading = read_file(arguments.channels, options)
     for sentence in (*reading.description, *(f"warning: {warning}" for warning in reading.warnings)):
         note(sentence)
-    source = {"channels": Path(arguments.channels).name, **options}
+    source = {"channels": joined_names(names), **options}
     elements = reading.channels.shape[1] - 1
-    was_saved_with_it = saved.get("source", {}).get("channels") == source["channels"]
-    n = scenario.n if "n" in flagged or was_saved_with_it else elements
+    n = scenario.n if "n" in flagged or was_saved_with_them else elements
     if n > elements:
         raise ValueError(f"n = {n} is not allowed: the channels have only {elements} elements.")
     return Inputs(scenario.replace(n=n), saved.get("view", {}), reading.channels, source)

@@ -23,7 +23,8 @@ def check_outputs(arguments: Namespace) -> None:
     target = Path(arguments.out)
     if not target.parent.is_dir() or target.is_dir():
         raise ValueError(f"--out {target} is not a file name in an existing folder.")
-    if arguments.channels and target.exists() and target.resolve() == Path(arguments.channels).resolve():
+    sources = [Path(file).expanduser().resolve() for file in arguments.channels or ()]
+    if target.exists() and target.resolve() in sources:
         raise ValueError(f"--out {target} would overwrite your channels: choose another name.")
 
 

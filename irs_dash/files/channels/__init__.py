@@ -1,17 +1,26 @@
-"""Reading channels from MATLAB, NumPy, Octave and text files."""
+"""Reading channels from MATLAB, NumPy, Octave and text files.
 
-from irs_dash.files.channels.load import load_channels, read_channels, read_file, read_upload
-from irs_dash.files.channels.options import OPTIONS, Option
-from irs_dash.files.channels.reading import ChannelFileError, Choices, Reading
+Each format gives named arrays (`gathering`). The user's layout, or one that the options and names imply
+(`guesses`), says what their axes mean, and `assembly` builds the channels from it.
+"""
+
+from irs_dash.files.channels.load import load_channels, read_channels, read_file, read_upload, read_uploads
+from irs_dash.files.channels.options import OPTIONS, Option, file_names, joined_names
+from irs_dash.files.channels.reading import ChannelFileError, Choices, Contents, File, Reading
 
 __all__ = [
     "OPTIONS",
     "ChannelFileError",
     "Choices",
+    "Contents",
+    "File",
     "Option",
     "Reading",
+    "file_names",
+    "joined_names",
     "load_channels",
     "read_channels",
     "read_file",
     "read_upload",
+    "read_uploads",
 ]

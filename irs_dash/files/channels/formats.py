@@ -14,7 +14,13 @@ class Format(Enum):
 
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+PYTORCH = (
+    "is a PyTorch file, a pickle that could run code and is never loaded. In Python, save its tensor with "
+    "numpy.save('h.npy', torch.load(path).numpy(force=True))"
+)
 _FOREIGN = {
+    # Before version 1.6 PyTorch wrote no ZIP archive, but a pickle that starts with this magic number.
+    (b"\x80\x02\x8a\x0a" + (0x1950A86A20F9469CFC6C).to_bytes(10, "little"),): PYTORCH,
     (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!"): "is compressed. Unpack it first",
     (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): (
         "is a pickle, which could run code and is never loaded. Save the array with numpy.save"

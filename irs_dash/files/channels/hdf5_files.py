@@ -1,15 +1,27 @@
-"""The variables of MATLAB v7.3 and other HDF5 files, through h5py."""
+"""The variables of MATLAB v7.3, Octave's -hdf5 and other HDF5 files, through h5py."""
 
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 import h5py
 import numpy as np
 
 from irs_dash.files.channels.reading import ChannelFileError, Numbers, quote
-from irs_dash.files.channels.variables import NUMERIC_KINDS, Variables, damage_reported
+from irs_dash.files.channels.variables import (
+    DEEPEST_CELLS,
+    MAX_CELLS,
+    NUMERIC_KINDS,
+    SPARSE,
+    TEXT,
+    TOO_MANY_CELLS,
+    Variable,
+    Variables,
+    damage_reported,
+    stacked,
+)
 
 _NUMERIC_CLASSES = ("double", "single", "int", "uint")
 
@@ -28,46 +40,85 @@ def hdf5_variables(data: bytes, from_matlab: bool) -> Iterator[Variables]:
 def _add_group(
     variables: Variables, group: h5py.Group, prefix: str, column_major: bool, seen: set[object]
 ) -> None:
-    for key in group:
+    for key, item in _members(group).items():
         name = prefix + key
-        link = group.get(key, getlink=True)
-        if isinstance(link, h5py.ExternalLink):
-            raise _outside_data(name, "an external link")
-        # A soft link's path could pass through an external one. '#refs#' holds the contents of cells.
-        if not isinstance(link, h5py.HardLink) or key.startswith("#"):
-            continue
-        item = group[key]
-        if isinstance(item, h5py.Dataset):
-            _add_dataset(variables, name, item, column_major)
-        elif "MATLAB_sparse" in item.attrs:
-            variables.others[name] = "a MATLAB sparse array"
-        elif isinstance(item, h5py.Group) and item.id not in seen:
+        content = _content(item, column_major)
+        variables.add(name, content)
+        is_octave = "OCTAVE_NEW_FORMAT" in item.attrs
+        if is_octave and isinstance(content, Variable):
+            # The dataset's full path, such as H.value, names it too.
+            variables.add(f"{item.name[1:].replace('/', '.')}.value", replace(content, alias_of=(name,)))
+        elif content == "a struct" and item.id not in seen:
             seen.add(item.id)
-            variables.others[name] = "a struct"
-            _add_group(variables, item, f"{name}.", column_major or "OCTAVE_NEW_FORMAT" in item.attrs, seen)
+            _add_group(
+                variables, _members(item)["value"] if is_octave else item, f"{name}.", column_major, seen
+            )
 
 
-def _add_dataset(variables: Variables, name: str, dataset: h5py.Dataset, column_major: bool) -> None:
-    # These come first, because merely asking for a virtual dataset's shape can open its sources.
-    if dataset.is_virtual:
-        raise _outside_data(name, "a virtual dataset")
-    if dataset.external:
-        raise _outside_data(name, "in external storage")
+def _members(group: h5py.Group) -> dict[str, h5py.HLObject]:
+    links = {key: group.get(key, getlink=True) for key in group}
+    for key, link in links.items():
+        if isinstance(link, h5py.ExternalLink):
+            raise _outside_data(key, "an external link")
+    # A soft link's path could pass through an external one. '#refs#' holds the contents of cells.
+    members = {k: group[k] for k, link in links.items() if isinstance(link, h5py.HardLink) and k[0] != "#"}
+    return {key: _inside(item) for key, item in members.items()}
+
+
+def _inside(item: h5py.HLObject) -> h5py.HLObject:
+    # This comes first, because merely asking for a virtual dataset's shape can open its sources.
+    if isinstance(item, h5py.Dataset) and (item.is_virtual or item.external):
+        raise _outside_data(item.name, "a virtual dataset" if item.is_virtual else "in external storage")
+    return item
+
+
+def _content(item: h5py.HLObject, column_major: bool, depth: int = 0) -> Variable | str:
+    if isinstance(item, h5py.Dataset):
+        return _dataset(item, column_major, depth)
+    if "OCTAVE_NEW_FORMAT" in item.attrs:
+        return "empty" if "OCTAVE_EMPTY_MATRIX" in item.attrs else _octave_variable(_members(item), depth)
+    if "MATLAB_sparse" in item.attrs:
+        return SPARSE
+    return "a struct" if isinstance(item, h5py.Group) else "not numbers"
+
+
+def _octave_variable(members: dict[str, h5py.HLObject], depth: int) -> Variable | str:
+    """Octave writes each variable as a group that holds its type and its value."""
+    kind, value = members["type"][()].decode(), members["value"]
+    if kind == "cell":
+        cells = _members(value)
+        shape = tuple(cells.pop("dims")[:32][::-1])
+        if len(cells) > MAX_CELLS or depth == DEEPEST_CELLS:
+            return TOO_MANY_CELLS
+        ordered = sorted(cells, key=lambda key: int(key.lstrip("_")))
+        return stacked(shape, [_content(cells[key], True, depth + 1) for key in ordered])
+    for word, meaning in {"string": TEXT, "sparse": SPARSE, "struct": "a struct", "bool": "logical"}.items():
+        if word in kind:
+            return meaning
+    return _dataset(value, True, depth) if isinstance(value, h5py.Dataset) else "not numbers"
+
+
+def _dataset(dataset: h5py.Dataset, column_major: bool, depth: int) -> Variable | str:
+    if dataset.shape is None or dataset.attrs.get("MATLAB_empty", 0):
+        return "empty"
+    # HDF5 lists the axes of a column-major array in reverse.
+    column_major = column_major or "MATLAB_class" in dataset.attrs
+    shape, dtype = dataset.shape[::-1] if column_major else dataset.shape, dataset.dtype
+    if column_major and h5py.check_ref_dtype(dtype) is h5py.Reference:
+        if dataset.size > MAX_CELLS or depth == DEEPEST_CELLS:
+            return TOO_MANY_CELLS
+        file = dataset.file
+        return stacked(
+            shape, [_content(_inside(file[cell]), True, depth + 1) for cell in np.ravel(dataset[()])]
+        )
     matlab_class = dataset.attrs.get("MATLAB_class", "double")
     matlab_class = matlab_class.decode() if isinstance(matlab_class, bytes) else str(matlab_class)
-    dtype = dataset.dtype
+    if not matlab_class.startswith(_NUMERIC_CLASSES):
+        return TEXT if matlab_class == "char" else f"a MATLAB {quote(matlab_class)[1:-1]} array"
     parts = [dtype["real"], dtype["imag"]] if dtype.names == ("real", "imag") else [dtype]
-    if dataset.shape is None or dataset.attrs.get("MATLAB_empty", 0):
-        variables.others[name] = "empty"
-    elif not matlab_class.startswith(_NUMERIC_CLASSES):
-        variables.others[name] = f"a MATLAB {quote(matlab_class)[1:-1]} array"
-    elif any(part.kind not in NUMERIC_KINDS for part in parts):
-        variables.others[name] = "not numbers"
-    else:
-        # HDF5 lists the axes of a column-major array in reverse.
-        column_major = column_major or "MATLAB_class" in dataset.attrs
-        shape = dataset.shape[::-1] if column_major else dataset.shape
-        variables.add(name, shape, partial(_load, dataset, column_major))
+    if any(part.kind not in NUMERIC_KINDS for part in parts):
+        return "not numbers"
+    return Variable(shape, partial(_load, dataset, column_major), is_from_matlab=column_major)
 
 
 def _load(dataset: h5py.Dataset, column_major: bool) -> Numbers:

@@ -1,59 +1,70 @@
-"""From bytes to a Reading, in this process."""
+"""From bytes to a Reading, in this process: named arrays, then a layout for them, then channels."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
 
 import numpy as np
 
-from irs_dash.files.channels.amplitudes import warn_about_scale
-from irs_dash.files.channels.formats import Format, detect_format, foreign_format
-from irs_dash.files.channels.layout import channels_from_variables
-from irs_dash.files.channels.numpy_files import npy_variables, npz_variables
-from irs_dash.files.channels.reading import Account, ChannelFileError, Channels, Reading, counted, quote
-from irs_dash.files.channels.text import channels_from_text
+from irs_dash.files.channels.amplitudes import SAMPLED
+from irs_dash.files.channels.assembly import assemble
+from irs_dash.files.channels.doubts import warn_about_ends, warn_about_left_out, warn_about_scale
+from irs_dash.files.channels.gathering import gather
+from irs_dash.files.channels.guesses import MAX_OFFERED, PLACES, guessed_layout
+from irs_dash.files.channels.layout import Layout, parse_layout
+from irs_dash.files.channels.options import REPLACED_BY_LAYOUT
+from irs_dash.files.channels.reading import Account, ChannelFileError, Channels, File, Reading, listing, quote
+from irs_dash.files.channels.variables import Variables
 
 
-def interpret(data: bytes, name: str, options: Mapping[str, str]) -> Reading:
+def interpret(files: Sequence[File], options: Mapping[str, str]) -> Reading:
     account = Account(options)
     try:
         # Overflow is not lost: the values are checked afterwards, with a message that says where.
-        with np.errstate(all="ignore"):
-            channels = _read(data, name, account)
-            warn_about_scale(channels, account)
-    except ChannelFileError as error:
-        error.choices = account.choices
-        raise
-    except MemoryError:
-        raise ChannelFileError(
-            f"{quote(name)} needs too much memory once unpacked. Save fewer draws.", account.choices
-        ) from None
+        with np.errstate(all="ignore"), ExitStack() as open_files:
+            channels = _read(gather(files, account, open_files), account)
+    except (ChannelFileError, MemoryError) as cause:
+        names = listing(quote(file.name) for file in files)
+        too_large = ChannelFileError(f"Unpacking {names} needs too much memory. Save fewer draws.")
+        error = cause if isinstance(cause, ChannelFileError) else too_large
+        error.contents = account.contents
+        raise error from cause.__cause__
     for option in options:
-        if option not in account.choices:
+        if option not in account.contents.choices:
             account.say(f"The option {option} does not apply to this file and was not used.")
-    draws, width = channels.shape
-    account.say(f"That makes {counted(draws, 'draw')} of {counted(width - 1, 'element')}.")
-    return Reading(channels, tuple(account.description), tuple(account.warnings), account.choices)
+    return Reading(channels, tuple(account.description), tuple(account.warnings), account.contents)
 
 
-def _read(data: bytes, name: str, account: Account) -> Channels:
-    if not data:
-        raise ChannelFileError(f"{quote(name)} is empty. Save or copy it again.")
-    if advice := foreign_format(data):
-        raise ChannelFileError(f"{quote(name)} {advice}.")
-    file_format = detect_format(data)
-    account.say(f"Read {quote(name)} as {file_format.value}.")
-    match file_format:
-        case Format.TEXT:
-            return channels_from_text(data, account)
-        case Format.NPY:
-            return channels_from_variables(npy_variables(data), account)
-        case Format.NPZ:
-            return channels_from_variables(npz_variables(data), account)
-        case Format.MAT:
-            from irs_dash.files.channels.matlab_files import mat_variables
+def _read(variables: Variables, account: Account) -> Channels:
+    account.contents.shapes.update((array.name, array.shape) for array in variables.offered[:MAX_OFFERED])
+    text = account.options.get("layout")
+    layout = _given_layout(text, variables, account) if text else guessed_layout(variables, account)
+    account.contents.layout.update(layout.options)
+    channels = assemble(layout, variables, account)
+    if text and not layout.has_direct_term:
+        stored = {"first": channels, "last": np.roll(channels[:SAMPLED], -1, axis=1), "none": channels[:, 1:]}
+        warn_about_ends(stored[layout.direct], 1, layout.direct, account)
+    warn_about_left_out(layout, variables, channels, account)
+    warn_about_scale(layout, channels, account)
+    return channels
 
-            return channels_from_variables(mat_variables(data), account)
-        case Format.MAT_HDF5 | Format.HDF5:
-            from irs_dash.files.channels.hdf5_files import hdf5_variables
 
-            with hdf5_variables(data, from_matlab=file_format is Format.MAT_HDF5) as variables:
-                return channels_from_variables(variables, account)
+def _given_layout(text: str, variables: Variables, account: Account) -> Layout:
+    account.ask("layout")
+    place = (account.ask("direct", PLACES) or "").lower()
+    for option in REPLACED_BY_LAYOUT:
+        if option in account.options and option != "direct":
+            raise ChannelFileError(
+                f"Both layout and {option} are set, but a layout says it all. Clear {option}."
+            )
+    layout = parse_layout(text, variables.numeric)
+    if place and layout.has_direct_term:
+        raise ChannelFileError(
+            "layout has a term without elements, which is the direct channel. Clear direct."
+        )
+    if place and place not in PLACES:
+        raise ChannelFileError(
+            f"direct is {quote(account.options['direct'])}, but beside a layout it must be first, last or "
+            "none. Add a variable to the layout instead, with +."
+        )
+    return replace(layout, direct=place or "none")

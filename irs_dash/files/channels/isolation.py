@@ -9,13 +9,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 
-from irs_dash.files.channels.reading import ChannelFileError, Reading, quote
+from irs_dash.files.channels.reading import ChannelFileError, Contents, File, Reading, listing, quote
 
 _POLL_SECONDS = 0.05
 # -P keeps the working directory, which may hold anyone's files, off the child's import path.
@@ -23,12 +23,14 @@ CHILD_COMMAND = (sys.executable, "-P", "-m", "irs_dash.files.channels.child")
 
 
 def interpret_in_child(
-    data: bytes, name: str, options: Mapping[str, str], seconds: float, check: Callable[[], object]
+    files: Sequence[File], options: Mapping[str, str], seconds: float, check: Callable[[], object]
 ) -> Reading:
+    names = listing(quote(file.name) for file in files)
+    sizes = [(file.name, len(file.data)) for file in files]
     # Unnamed files cannot fill up and block as pipes do, and vanish however either process ends.
     with tempfile.TemporaryFile() as request, tempfile.TemporaryFile() as reply:
-        request.write(json.dumps({"name": name, "options": options, "seconds": seconds}).encode() + b"\n")
-        request.write(data)
+        request.write(json.dumps({"files": sizes, "options": options, "seconds": seconds}).encode() + b"\n")
+        request.writelines(file.data for file in files)
         request.seek(0)
         child = subprocess.Popen(
             CHILD_COMMAND, stdin=request, stdout=reply, stderr=subprocess.DEVNULL, env=_environment()
@@ -40,12 +42,12 @@ def interpret_in_child(
             child.wait()
         if not finished:
             raise ChannelFileError(
-                f"Reading {quote(name)} took more than {seconds:g} s. It is damaged or too large: "
+                f"Reading {names} took more than {seconds:g} s. It is damaged or too large: "
                 "save it again, with fewer draws."
             )
         if child.returncode != 0:
             raise ChannelFileError(
-                f"{quote(name)} stopped the reader (exit status {child.returncode}). It is damaged, or too "
+                f"{names} stopped the reader (exit status {child.returncode}). It is damaged, or too "
                 "large once unpacked: save it again, with only the channels."
             )
         reply.seek(0)
@@ -81,11 +83,15 @@ def _environment() -> dict[str, str]:
 
 def _receive(reply: IO[bytes]) -> Reading:
     message = json.loads(reply.readline())
-    choices = {
-        option: tuple((value, label) for value, label in pairs)
-        for option, pairs in message["choices"].items()
-    }
+    sent = message["contents"]
+    contents = Contents(
+        {option: tuple(map(tuple, pairs)) for option, pairs in sent["choices"].items()},
+        {name: tuple(shape) for name, shape in sent["shapes"].items()},
+        sent["layout"],
+    )
     if "error" in message:
-        raise ChannelFileError(message["error"], choices)
+        error = ChannelFileError(message["error"])
+        error.contents = contents
+        raise error
     channels = np.fromfile(reply, dtype=np.complex128).reshape(message["shape"])
-    return Reading(channels, tuple(message["description"]), tuple(message["warnings"]), choices)
+    return Reading(channels, tuple(message["description"]), tuple(message["warnings"]), contents)

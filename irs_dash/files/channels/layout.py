@@ -1,116 +1,183 @@
-"""From a file's arrays to (draws, N + 1): which array, which axis, and where the direct channel is."""
+"""Layouts: which arrays make up the channels, and what each of their axes means.
 
-import math
+    G[element,antenna,draw] * conj(Hr[element,user,draw]) + conj(Hd[antenna,user,draw])
 
-import numpy as np
+The notation is a subset of Python's, so `ast` parses it; nothing is ever executed. Brackets are multiplied
+out, which leaves a plain sum of products: those with an element axis are cascaded, and the others direct.
+"""
 
-from irs_dash.files.channels.amplitudes import warn_about_axis, warn_about_direct
-from irs_dash.files.channels.assembly import ask_element_axis, assemble, direct_per_draw
-from irs_dash.files.channels.hops import channels_from_hops, chosen_hops
-from irs_dash.files.channels.reading import (
-    Account,
-    ChannelFileError,
-    Channels,
-    Numbers,
-    listing,
-    quote,
-    shape_text,
-)
-from irs_dash.files.channels.units import real_amplitudes
-from irs_dash.files.channels.variables import Variable, Variables
+import ast
+import cmath
+import keyword
+import re
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
-_PLACES = {"first": "First value", "last": "Last value", "none": "No direct channel"}
-_MAX_OFFERED = 200
+from irs_dash.files.channels.reading import ChannelFileError, quote
 
+# In the order of the result's axes. The first three are merged into one, with a link at each position.
+CHANNEL_ROLES = ("draw", "user", "transmitter", "element", "antenna")
+ROLES = (*CHANNEL_ROLES, "part")
+EXAMPLE = "G[element,antenna] * conj(Hr[element]) + conj(Hd[antenna])"
+MAX_LENGTH = 1_000
+MAX_FACTORS = 64
 
-def channels_from_variables(variables: Variables, account: Account) -> Channels:
-    if not variables.numeric:
-        held = listing(
-            f"{quote(name) if name else 'the array'} is {kind}" for name, kind in variables.others.items()
-        )
-        raise ChannelFileError(
-            f"The file holds no numeric array{': ' + held if held else ''}. "
-            "Save the channels as a full array of real or complex numbers."
-        )
-    arrays = [variable for variable in variables.numeric.values() if variable.size > 1]
-    if len(arrays) > 1 or account.options.keys() & {"variable", "hops"}:
-        account.ask("variable", {array.name: array.label for array in arrays[:_MAX_OFFERED] if array.name})
-        if hops := chosen_hops(variables, account):
-            return channels_from_hops(hops, account)
-    named = list(variables.numeric.values())[:_MAX_OFFERED] if len(variables.numeric) > 1 else []
-    places = _PLACES | {other.name: f"Variable {other.label}" for other in named if other.name not in _PLACES}
-    place = account.ask("direct", places) or "first"
-    direct = None if place.lower() in _PLACES else variables.named(place, "direct")
-    variable = _chosen_variable(variables, [array for array in arrays if array is not direct], account)
-    if variable is direct:
-        raise ChannelFileError(f"variable and direct both name {quote(place)}. Change one of them.")
-    account.choices["direct"] = tuple(
-        (value, label) for value, label in places.items() if value in _PLACES or value != variable.name
-    )
-    account.say(f"The channels are in {variable.label}.")
-    unused = [quote(name) for name, other in variables.numeric.items() if other not in (variable, direct)]
-    if unused := unused + [quote(name) for name, kind in variables.others.items() if kind != "a struct"]:
-        account.say(f"Not used: {listing(unused)}.")
-    axis = element_axis(variable.shape, account)
-    return arrange(real_amplitudes(variable.load(), account), axis, account, direct)
+Axis = str | int
 
 
-def _chosen_variable(variables: Variables, arrays: list[Variable], account: Account) -> Variable:
-    if name := account.options.get("variable"):
-        return variables.named(name, "variable")
-    if not arrays:
-        raise ChannelFileError(
-            "The file has no array for the elements, only single numbers or the direct channel. "
-            "Save a vector [h0, h1 … hN], or a matrix with one channel a row."
-        )
-    if len(arrays) > 1:
-        raise ChannelFileError(
-            f"The file holds several arrays: {listing(array.label for array in arrays)}. Choose one with "
-            "variable, or name the Tx-IRS, IRS-Rx and direct channels with hops."
-        )
-    return arrays[0]
+@dataclass(frozen=True)
+class Factor:
+    """An array, with a role for each axis or an index that picks one position along it."""
+
+    name: str
+    axes: tuple[Axis, ...] = ()
+    conjugated: bool = False
+
+    def __str__(self) -> str:
+        text = self.name if _is_plain(self.name) else repr(self.name)
+        if self.axes:
+            text += f"[{','.join(map(str, self.axes))}]"
+        return f"conj({text})" if self.conjugated else text
 
 
-def element_axis(shape: tuple[int, ...], account: Account, by_column: bool = False) -> int:
-    long_axes = [axis for axis, length in enumerate(shape) if length > 1]
-    if len(long_axes) > 1 or "element_axis" in account.options:
-        axis = ask_element_axis(shape, account)
-        if axis is not None:
-            account.say(f"The elements run along axis {axis}; any other axes are draws.")
-            return axis
-    if len(long_axes) <= 1:
-        account.say("A vector is one channel.")
-        return long_axes[0] if long_axes else 0
-    if len(shape) == 2:
-        account.say(f"Each {'column' if by_column else 'row'} is one channel.")
-        return 0 if by_column else 1
-    axes = listing(f"{axis} (length {shape[axis]:,})" for axis in long_axes)
+@dataclass(frozen=True)
+class Term:
+    factors: tuple[Factor, ...]
+    scale: complex = 1
+
+    @property
+    def is_cascaded(self) -> bool:
+        return any("element" in factor.axes for factor in self.factors)
+
+    def __str__(self) -> str:
+        number = repr(self.scale if self.scale.imag else self.scale.real).removesuffix(".0")
+        numbers = [] if self.scale == 1 and self.factors else [number]
+        return " * ".join([*numbers, *map(str, self.factors)])
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`direct` is "first" or "last" where the direct channel sits among the elements."""
+
+    terms: tuple[Term, ...]
+    direct: str = "none"
+
+    @classmethod
+    def of(cls, cascaded: Iterable[Factor], direct: Factor | None = None) -> "Layout":
+        return cls((Term(tuple(cascaded)), *([Term((direct,))] if direct else [])))
+
+    @property
+    def factors(self) -> list[Factor]:
+        return [factor for term in self.terms for factor in term.factors]
+
+    @property
+    def has_direct_term(self) -> bool:
+        return not all(term.is_cascaded for term in self.terms)
+
+    @property
+    def options(self) -> dict[str, str]:
+        """The reading options that give this layout."""
+        text = " + ".join(map(str, self.terms))
+        return {"layout": text} if self.direct == "none" else {"layout": text, "direct": self.direct}
+
+    def __str__(self) -> str:
+        return ", ".join(f'{option}="{value}"' for option, value in self.options.items())
+
+    def scaled(self, scale: complex) -> "Layout":
+        return replace(self, terms=tuple(Term(term.factors, scale * term.scale) for term in self.terms))
+
+
+def parse_layout(text: str, names: Iterable[str] = ()) -> Layout:
+    """`names` are those of the arrays at hand, which need no quotes even if they hold signs or spaces."""
+    if len(text) > MAX_LENGTH:
+        raise ChannelFileError(f"layout is longer than the limit of {MAX_LENGTH:,} characters.")
+    source = _with_names_quoted(re.sub(r"\s", " ", text).strip(), names)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            terms = _terms(ast.parse(source, mode="eval").body)
+    except ChannelFileError:
+        raise
+    except SyntaxError as error:
+        rest = source[max((error.offset or 0) - 1, 0) :]
+        raise _not_notation(f"cannot be read at {quote(rest) if rest else 'its end'}") from None
+    except (ValueError, OverflowError, RecursionError, MemoryError):
+        raise _not_notation("cannot be read") from None
+    if not all(cmath.isfinite(term.scale) for term in terms):
+        raise ChannelFileError("layout has a number that is too large. Use one such as 1e-6.")
+    if not any(term.is_cascaded for term in terms):
+        raise ChannelFileError(f"layout must give some axis the role element, as in {EXAMPLE}.")
+    return Layout(tuple(terms))
+
+
+def _is_plain(name: str) -> bool:
+    words = name.split(".")
+    return name.isascii() and all(word.isidentifier() and not keyword.iskeyword(word) for word in words)
+
+
+def _with_names_quoted(text: str, names: Iterable[str]) -> str:
+    odd = sorted((name for name in names if name in text and not _is_plain(name)), key=len, reverse=True)
+    if not odd:
+        return text
+    pattern = rf"""'[^']*'|"[^"]*"|(?<![\w.])({"|".join(map(re.escape, odd))})(?= *\[)"""
+    return re.sub(pattern, lambda match: repr(match[1]) if match[1] else match[0], text)
+
+
+def _terms(node: ast.expr) -> list[Term]:
+    match node:
+        case ast.BinOp(left, ast.Add(), right):
+            return _terms(left) + _terms(right)
+        case ast.BinOp(left, ast.Sub(), right):
+            return _terms(left) + _product([Term((), -1)], _terms(right))
+        case ast.BinOp(left, ast.Mult(), right):
+            return _product(_terms(left), _terms(right))
+        case ast.UnaryOp(ast.USub(), operand):
+            return _product([Term((), -1)], _terms(operand))
+        case ast.Call(ast.Name("conj"), [argument], []):
+            return list(map(_conjugate, _terms(argument)))
+        case ast.Constant(int() | float() | complex() as number) if not isinstance(number, bool):
+            return [Term((), complex(number))]
+        case ast.Subscript(array, index):
+            axes = index.elts if isinstance(index, ast.Tuple) else [index]
+            return [Term((Factor(_name(array), tuple(map(_axis, axes))),))]
+    return [Term((Factor(_name(node)),))]
+
+
+def _product(lefts: list[Term], rights: list[Term]) -> list[Term]:
+    terms = [Term(a.factors + b.factors, a.scale * b.scale) for a in lefts for b in rights]
+    if sum(len(term.factors) or 1 for term in terms) > MAX_FACTORS:
+        raise ChannelFileError(f"layout has over {MAX_FACTORS} factors once multiplied out. Simplify it.")
+    return terms
+
+
+def _conjugate(term: Term) -> Term:
+    factors = tuple(replace(factor, conjugated=not factor.conjugated) for factor in term.factors)
+    return Term(factors, term.scale.conjugate())
+
+
+def _name(node: ast.expr) -> str:
+    match node:
+        case ast.Name(name) | ast.Constant(str(name)):
+            return name
+        case ast.Attribute(owner, field):
+            return f"{_name(owner)}.{field}"
+    raise _not_notation(f"has {quote(ast.unparse(node))}")
+
+
+def _axis(node: ast.expr) -> Axis:
+    match node:
+        case ast.Name(role) if role in ROLES:
+            return role
+        case ast.Constant(int(index)) if not isinstance(index, bool):
+            return index
     raise ChannelFileError(
-        f"The array is {shape_text(shape)}, so any of its axes could be the elements. Set element_axis to "
-        f"one of {axes}; the others become draws. Set direct too, unless the direct channel comes first."
+        f"layout has the axis {quote(ast.unparse(node))}. Use {', '.join(ROLES)}, or a whole number from 0 "
+        "that picks one index."
     )
 
 
-def arrange(values: Numbers, axis: int, account: Account, direct: Variable | None = None) -> Channels:
-    by_element = np.moveaxis(np.atleast_1d(values), axis, -1)
-    if direct is not None:
-        account.say(f"The direct channel is in {direct.label}.")
-        direct_values = real_amplitudes(direct.load(), account)
-        return assemble(direct_per_draw(direct_values, by_element.shape[:-1], direct.label), by_element)
-    chosen = account.options.get("direct") if "direct" in account.choices else account.ask("direct", _PLACES)
-    place = (chosen or "first").lower()
-    if place == "first":
-        account.say(f"The first value is the direct channel{'' if chosen else ', which is the default'}.")
-        channels = assemble(by_element[..., 0], by_element[..., 1:])
-    elif place == "last":
-        account.say("The last value is the direct channel.")
-        channels = assemble(by_element[..., -1], by_element[..., :-1])
-    elif place == "none":
-        account.say("There is no direct channel, so it is set to zero.")
-        channels = assemble(np.zeros(()), by_element)
-    else:
-        raise ChannelFileError(f"direct is {quote(chosen)}, but must be first, last or none for this file.")
-    is_vector = math.prod(by_element.shape[:-1]) == 1
-    if is_vector or not warn_about_axis(values, axis, account):
-        warn_about_direct(channels, place, account)
-    return channels
+def _not_notation(problem: str) -> ChannelFileError:
+    return ChannelFileError(
+        f"layout {problem}. It takes arrays with a role for each axis, numbers such as 1e-6 or 1j, "
+        f"*, +, -, conj() and brackets, as in {EXAMPLE}."
+    )

@@ -9,19 +9,23 @@ from irs_dash.files.channels.formats import needs_isolation
 from irs_dash.files.channels.interpret import interpret
 from irs_dash.files.channels.isolation import interpret_in_child
 from irs_dash.files.channels.options import chosen_options
-from irs_dash.files.channels.reading import ChannelFileError, Channels, Reading, quote
+from irs_dash.files.channels.reading import ChannelFileError, Channels, File, Reading, listing, quote
 from irs_dash.model.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES
 
 UPLOAD_SECONDS = 60
+MAX_FILES = 16
+
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 
 def load_channels(
-    path: str | os.PathLike[str],
+    path: Paths,
     variable: str | None = None,
     element_axis: int | str | None = None,
     direct: str | None = None,
     *,
     hops: str | Sequence[str] | None = None,
+    layout: str | None = None,
     columns: str | Sequence[str] | None = None,
     header: bool | str | None = None,
     magnitude_unit: str | None = None,
@@ -29,18 +33,42 @@ def load_channels(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Channels:
-    """Read a .mat, .npy, .npz or text file as complex channels of shape (draws, N + 1), direct one first.
+    """Read .mat, .npy, .npz or text files as complex channels, the direct one first.
 
-    A vector is one channel and a matrix is one channel a row. `variable` chooses among arrays,
-    `element_axis` names the axis of the elements, and `direct` is "first" (the default), "last", "none" or
-    a variable's name. docs/channels.md has the rest. A broken or ambiguous file raises a `ValueError`,
-    and suspicious amplitudes give a `UserWarning`.
+    The result has shape (draws, N + 1), or (draws, N + 1, antennas) if the layout has an antenna axis.
+
+    path: one file, or a list of files whose arrays belong together.
+    layout: the role of each axis of each array, and how the arrays combine, such as
+        "G[element,antenna,draw] * conj(Hr[element,user,draw]) + conj(Hd[antenna,user,draw])".
+        The roles are element, antenna, user, transmitter, draw, part (real, imaginary), or an index from 0.
+        Each user of each draw becomes a row of the result. An array with no name takes its file's stem.
+    direct: "first" or "last" if the direct channel sits among the elements, or "none".
+
+    Without a layout, a vector is one channel, a matrix is one channel a row, and `direct` is "first" by
+    default, or a variable's name. These options then choose the arrays:
+
+    variable: the array to use, among several.
+    element_axis: the axis of the elements, counted from 0. The others become draws.
+    hops: the Tx-IRS, IRS-Rx and (optionally) direct variables, multiplied without conjugation.
+
+    The rest say how numbers are written, where the file does not:
+
+    columns: a role for each text column: real, imag, magnitude, phase, value, element, draw or skip.
+    header: whether a first row such as 0,1,2 names the columns.
+    magnitude_unit: "linear", "db" or "power".
+    phase_unit: "degrees" or "radians".
+    decimal: "point" or "comma".
+    encoding: a codec's name, such as "shift_jis".
+
+    A broken or ambiguous file raises a `ValueError`, and a doubtful reading gives a `UserWarning`. Both name
+    the remedy.
     """
     options = {
         "variable": variable,
         "element_axis": element_axis,
         "direct": direct,
         "hops": hops,
+        "layout": layout,
         "columns": columns,
         "header": header,
         "magnitude_unit": magnitude_unit,
@@ -54,46 +82,71 @@ def load_channels(
     return reading.channels
 
 
-def read_file(path: str | os.PathLike[str], options: Mapping[str, object]) -> Reading:
-    """Read a local file."""
-    file = Path(os.path.expanduser(path))
-    try:
-        with file.open("rb") as stream:
-            size = os.fstat(stream.fileno()).st_size
-            _check_size(size, MAX_UNPACKED_BYTES, file.name)
-            # A pipe reports no size, so its read is bounded instead.
-            data = stream.read(size or MAX_UNPACKED_BYTES + 1)
-    except OSError as error:
-        raise ChannelFileError(
-            f"Cannot open {quote(file, 300)}: {error.strerror}. Check the path and its permissions."
-        ) from error
-    return read_channels(data, file.name, options)
+def read_file(path: Paths, options: Mapping[str, object]) -> Reading:
+    """Read one local file, or several together."""
+    paths = path if isinstance(path, Sequence) and not isinstance(path, str | bytes) else [path]
+    if not all(isinstance(each, str | os.PathLike) for each in paths):
+        raise ChannelFileError(f"path is {quote(path)}, but must be a file's path or a list of them.")
+    _check_count(len(paths))
+    return _read_trusted([_contents(Path(os.path.expanduser(each))) for each in paths], options)
 
 
 def read_channels(data: bytes, name: str, options: Mapping[str, object]) -> Reading:
     """Read the contents of a file that the user trusts."""
-    _check_size(len(data), MAX_UNPACKED_BYTES, name)
-    chosen = chosen_options(options)
-    if needs_isolation(data):
-        seconds = UPLOAD_SECONDS * (1 + len(data) // (4 * MAX_UPLOAD_BYTES))
-        return interpret_in_child(data, name, chosen, seconds, lambda: None)
-    return interpret(data, name, chosen)
+    return _read_trusted([File(name, data)], options)
 
 
 def read_upload(
     data: bytes, name: str, options: Mapping[str, object], check: Callable[[], object] = lambda: None
 ) -> Reading:
-    """Read an untrusted file in a child process with capped memory and time.
+    """As `read_uploads`, for a single file."""
+    return read_uploads([File(name, data)], options, check)
+
+
+def read_uploads(
+    files: Sequence[File], options: Mapping[str, object], check: Callable[[], object] = lambda: None
+) -> Reading:
+    """Read untrusted files in a child process with capped memory and time.
 
     `check` is called about every 50 ms. If it raises, the child is ended and the exception propagates.
     """
-    _check_size(len(data), MAX_UPLOAD_BYTES, name)
-    return interpret_in_child(data, name, chosen_options(options), UPLOAD_SECONDS, check)
+    _check_count(len(files))
+    _check_size(sum(len(file.data) for file in files), MAX_UPLOAD_BYTES, [file.name for file in files])
+    return interpret_in_child(files, chosen_options(options), UPLOAD_SECONDS, check)
 
 
-def _check_size(size: int, limit: int, name: str) -> None:
+def _contents(path: Path) -> File:
+    try:
+        with path.open("rb") as stream:
+            size = os.fstat(stream.fileno()).st_size
+            _check_size(size, MAX_UNPACKED_BYTES, [path.name])
+            # A pipe reports no size, so its read is bounded instead.
+            return File(path.name, stream.read(size or MAX_UNPACKED_BYTES + 1))
+    except OSError as error:
+        raise ChannelFileError(
+            f"Cannot open {quote(path, 300)}: {error.strerror}. Check the path and its permissions."
+        ) from error
+
+
+def _read_trusted(files: Sequence[File], options: Mapping[str, object]) -> Reading:
+    size = sum(len(file.data) for file in files)
+    _check_size(size, MAX_UNPACKED_BYTES, [file.name for file in files])
+    chosen = chosen_options(options)
+    if any(needs_isolation(file.data) for file in files):
+        seconds = UPLOAD_SECONDS * (1 + size // (4 * MAX_UPLOAD_BYTES))
+        return interpret_in_child(files, chosen, seconds, lambda: None)
+    return interpret(files, chosen)
+
+
+def _check_count(count: int) -> None:
+    if not 1 <= count <= MAX_FILES:
+        raise ChannelFileError(f"There are {count:,} files. Give from 1 to {MAX_FILES}.")
+
+
+def _check_size(size: int, limit: int, names: Sequence[str]) -> None:
     if size > limit:
         raise ChannelFileError(
-            f"{quote(name)} is too large: {size / 1e6:,.1f} MB, over the limit of {limit / 1e6:,.0f} MB. "
+            f"{listing(map(quote, names))} {'is' if len(names) == 1 else 'together are'} too large: "
+            f"{size / 1e6:,.1f} MB, over the limit of {limit / 1e6:,.0f} MB. "
             "Save fewer draws, or only the variables that hold the channels."
         )

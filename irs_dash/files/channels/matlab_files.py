@@ -1,13 +1,25 @@
 """The variables of MATLAB files up to version 7, through SciPy."""
 
 import io
+import math
 from functools import partial
 from typing import Any
 
 import numpy as np
 import scipy.io
+import scipy.sparse
 
-from irs_dash.files.channels.variables import NUMERIC_KINDS, Variables, damage_reported
+from irs_dash.files.channels.variables import (
+    MAX_CELLS,
+    NUMERIC_KINDS,
+    SPARSE,
+    TEXT,
+    TOO_MANY_CELLS,
+    Variable,
+    Variables,
+    damage_reported,
+    stacked,
+)
 
 _NUMERIC_CLASSES = {"double", "single"} | {f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)}
 
@@ -19,12 +31,14 @@ def mat_variables(data: bytes) -> Variables:
             if name.startswith("__"):
                 continue
             if matlab_class in _NUMERIC_CLASSES:
-                variables.add(name, shape, partial(_load, data, name))
-            elif matlab_class == "struct" and shape == (1, 1):
-                # SciPy cannot list a struct's fields without loading it; the child's memory cap bounds that.
-                _add_fields(variables, name, _load(data, name))
+                variables.add(name, Variable(shape, partial(_load, data, name), is_from_matlab=True))
+            elif matlab_class not in ("struct", "cell"):
+                variables.add(name, SPARSE if matlab_class == "sparse" else f"a MATLAB {matlab_class} array")
+            elif math.prod(shape) > MAX_CELLS:
+                variables.add(name, TOO_MANY_CELLS)
             else:
-                variables.others[name] = f"a MATLAB {matlab_class} array"
+                # SciPy cannot list what these hold without loading them; the child's memory cap bounds that.
+                _add_fields(variables, name, _load(data, name))
     return variables
 
 
@@ -38,11 +52,22 @@ def _load(data: bytes, name: str) -> Any:
 
 
 def _add_fields(variables: Variables, name: str, value: Any) -> None:
-    if type(value) is np.ndarray and value.dtype.kind in NUMERIC_KINDS:
-        variables.add(name, value.shape, lambda: value)
-    elif type(value) is np.ndarray and value.dtype.names and value.size == 1:
-        variables.others[name] = "a struct"
+    if type(value) is np.ndarray and value.dtype.names:
+        variables.add(name, "a struct")
         for field in value.dtype.names:
-            _add_fields(variables, f"{name}.{field}", value[field].item())
+            # In an array of structs, each field is as good as a cell array.
+            _add_fields(
+                variables, f"{name}.{field}", value[field].item() if value.size == 1 else value[field]
+            )
     else:
-        variables.others[name] = "not numbers"
+        variables.add(name, _content(value))
+
+
+def _content(value: Any) -> Variable | str:
+    if type(value) is not np.ndarray:
+        return SPARSE if scipy.sparse.issparse(value) else "not numbers"
+    if value.dtype.kind in NUMERIC_KINDS:
+        return Variable(value.shape, lambda: value, is_from_matlab=True)
+    if value.dtype.kind == "O":
+        return stacked(value.shape, list(map(_content, value.ravel(order="F"))))
+    return TEXT if value.dtype.kind == "U" else "not numbers"

@@ -8,16 +8,17 @@ from typing import IO
 
 from numpy.lib import format as npy
 
+from irs_dash.files.channels.formats import PYTORCH
 from irs_dash.files.channels.reading import ChannelFileError, Numbers
-from irs_dash.files.channels.variables import NUMERIC_KINDS, Variables, damage_reported
+from irs_dash.files.channels.variables import NUMERIC_KINDS, Variable, Variables, damage_reported
 
 _MAX_HEADER_BYTES = 16_384
 
 
-def npy_variables(data: bytes) -> Variables:
+def npy_variables(data: bytes, name: str) -> Variables:
     variables = Variables()
     with damage_reported():
-        _add_array(variables, "", lambda: io.BytesIO(data))
+        _add_array(variables, name, lambda: io.BytesIO(data))
     return variables
 
 
@@ -26,6 +27,8 @@ def npz_variables(data: bytes) -> Variables:
     with damage_reported():
         archive = zipfile.ZipFile(io.BytesIO(data))
         members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
+        if any(name.endswith("data.pkl") for name in archive.namelist()):
+            raise ChannelFileError(f"The file {PYTORCH}.")
         if not members:
             raise ChannelFileError(
                 "The file is a ZIP archive without NumPy arrays. If it is a spreadsheet, save the sheet "
@@ -59,6 +62,6 @@ def _add_array(variables: Variables, name: str, open_stream: Callable[[], IO[byt
     if dtype.hasobject:
         variables.others[name] = "pickled Python objects, which are never loaded"
     elif dtype.kind in NUMERIC_KINDS:
-        variables.add(name, shape, fetch)
+        variables.add(name, Variable(shape, fetch))
     else:
         variables.others[name] = "not numbers"

@@ -1,6 +1,6 @@
 """The options that settle how a file is read, declared once for the library, the flags and the pickers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
@@ -25,6 +25,11 @@ OPTIONS: Mapping[str, Option] = MappingProxyType(
         "hops": Option(
             "Separate hops", "The Tx-IRS, IRS-Rx and direct variables, such as H,G,D. The third is optional."
         ),
+        "layout": Option(
+            "Layout",
+            "The role of each axis of each array, and how the arrays combine, such as "
+            "'G[element,antenna,draw] * conj(Hr[element,user,draw]) + conj(Hd[antenna,user,draw])'.",
+        ),
         "columns": Option(
             "Columns",
             "What each column of a text table holds, such as element,real,imag. The roles are real, imag, "
@@ -38,6 +43,9 @@ OPTIONS: Mapping[str, Option] = MappingProxyType(
         "encoding": Option("Encoding", "The encoding of a text file, such as cp1250 or shift_jis."),
     }
 )
+
+# These produce a layout, so they go when one is given. Beside it, `direct` keeps only first, last and none.
+REPLACED_BY_LAYOUT = ("variable", "element_axis", "hops", "direct")
 
 LABELS: Mapping[str, Mapping[str, str]] = {
     "header": {"yes": "The first row names the columns", "no": "The first row holds values"},
@@ -65,3 +73,12 @@ def chosen_options(options: Mapping[str, object]) -> dict[str, str]:
         if text:
             chosen[name] = text
     return chosen
+
+
+def joined_names(names: Iterable[str]) -> str:
+    """Several files as the one value `channels` of a link or an export. No file's name can hold a slash."""
+    return "/".join(names)
+
+
+def file_names(joined: str) -> list[str]:
+    return joined.split("/")

@@ -1,8 +1,8 @@
 """What reading a file gives back: channels with an account of them, or an error."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,25 +12,48 @@ Numbers = NDArray[Any]
 Choices = Mapping[str, tuple[tuple[str, str], ...]]
 
 
+class File(NamedTuple):
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What the files offer, whether or not they could be read.
+
+    `choices` maps each option that bears on them to its (value, label) pairs; no pairs means free text.
+    `layout` holds the options `layout` and perhaps `direct`: those that were used, or else a proposal.
+    """
+
+    choices: dict[str, tuple[tuple[str, str], ...]] = field(default_factory=dict)
+    shapes: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    layout: dict[str, str] = field(default_factory=dict)
+
+
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """Channels of shape (draws, N + 1), direct channel first, and how they were read.
-
-    `choices` maps each option that bears on the file to its (value, label) pairs; no pairs means free text.
-    """
+    """Channels of shape (draws, N + 1) or (draws, N + 1, antennas), and how they were read."""
 
     channels: Channels
     description: tuple[str, ...]
     warnings: tuple[str, ...]
-    choices: Choices
+    contents: Contents
+
+    @property
+    def choices(self) -> Choices:
+        return self.contents.choices
 
 
 class ChannelFileError(ValueError):
-    """A broken or ambiguous file. `choices` holds the options that may settle it, as in `Reading`."""
+    """A broken or ambiguous file. `contents` has what may settle it."""
 
     def __init__(self, message: str, choices: Choices | None = None) -> None:
         super().__init__(message)
-        self.choices: Choices = dict(choices or {})
+        self.contents = Contents(dict(choices or {}))
+
+    @property
+    def choices(self) -> Choices:
+        return self.contents.choices
 
 
 class Account:
@@ -40,11 +63,11 @@ class Account:
         self.options = options
         self.description: list[str] = []
         self.warnings: list[str] = []
-        self.choices: dict[str, tuple[tuple[str, str], ...]] = {}
+        self.contents = Contents()
 
     def ask(self, option: str, labels: Mapping[str, str] | None = None) -> str | None:
         """Offer an option, with a label for each value, and return the user's choice if there is one."""
-        self.choices[option] = tuple((labels or {}).items())
+        self.contents.choices[option] = tuple((labels or {}).items())
         return self.options.get(option)
 
     def say(self, sentence: str) -> None:
@@ -52,7 +75,8 @@ class Account:
             self.description.append(sentence)
 
     def warn(self, sentence: str) -> None:
-        self.warnings.append(sentence)
+        if sentence not in self.warnings:
+            self.warnings.append(sentence)
 
 
 def quote(text: object, most: int = 40) -> str:

@@ -24,7 +24,8 @@ def real_amplitudes(values: Numbers, account: Account) -> Numbers:
             )
         account.warn(
             "Some real values are negative, and were read as amplitudes with a phase of 180°. If they are "
-            "real and imaginary parts, save them as complex numbers; otherwise set magnitude_unit."
+            "real and imaginary parts, set a layout with a part axis, such as H[draw,element,part]; "
+            "otherwise set magnitude_unit."
         )
     account.say(f"The values are real, and are {_MEANINGS[unit or 'linear']}.")
     return _linear(values, unit or "linear")

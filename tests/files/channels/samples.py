@@ -9,7 +9,8 @@ import scipy.io
 
 from irs_dash.files.channels import ChannelFileError
 from irs_dash.files.channels.interpret import interpret
-from irs_dash.files.channels.options import chosen_options
+from irs_dash.files.channels.options import REPLACED_BY_LAYOUT, chosen_options
+from irs_dash.files.channels.reading import File
 
 
 def fading(*shape, scale=1.0, seed=0):
@@ -22,8 +23,10 @@ def channels(draws, elements):
 
 
 def read(data, **options):
-    """Read in this process, which saves starting a child for every sound MATLAB file."""
-    return interpret(data.encode() if isinstance(data, str) else data, "sample", chosen_options(options))
+    """Read one file, or several by name. This process does it, which saves a child for every MATLAB file."""
+    named = data if isinstance(data, dict) else {"sample": data}
+    files = [File(name, each.encode() if isinstance(each, str) else each) for name, each in named.items()]
+    return interpret(files, chosen_options(options))
 
 
 def refusal(data, match, **options):
@@ -39,6 +42,9 @@ def offered(result, option):
 def assert_reads(data, expected, rtol=1e-12, **options):
     reading = read(data, **options)
     np.testing.assert_allclose(reading.channels, np.atleast_2d(expected).astype(complex), rtol, strict=True)
+    # Whatever gave the reading, the layout that it shows must give it again.
+    kept = {key: value for key, value in options.items() if key not in REPLACED_BY_LAYOUT}
+    np.testing.assert_array_equal(read(data, **kept | reading.contents.layout).channels, reading.channels)
     return reading
 
 
@@ -83,6 +89,14 @@ def mat73(**arrays):
             if isinstance(value, dict):
                 fill(group.create_group(name), value)
                 continue
+            if isinstance(value, np.ndarray) and value.dtype == object:
+                store = group.file.require_group("#refs#")
+                keys = [f"{name}{index}" for index in range(value.size)]
+                fill(store, dict(zip(keys, value.T.ravel(), strict=True)))
+                references = np.array([store[key].ref for key in keys], h5py.ref_dtype)
+                group[name] = references.reshape(value.T.shape)
+                group[name].attrs["MATLAB_class"] = np.bytes_("cell")
+                continue
             is_text = isinstance(value, str)
             stored = np.atleast_2d(np.array([*value.encode()], "u2") if is_text else value).T.copy()
             if np.iscomplexobj(stored):
@@ -98,22 +112,60 @@ def octave(**arrays):
     def spelled(value):
         return f"({value.real:.17g},{value.imag:.17g})" if np.iscomplexobj(value) else f"{value:.17g}"
 
-    lines = ["# Created by Octave"]
-    for name, value in arrays.items():
+    def block(name, value):
         array = np.atleast_2d(value)
+        size = [f"# rows: {array.shape[0]}", f"# columns: {array.shape[1]}"]
+        if array.dtype == object:
+            contents = [line for cell in array.T.ravel() for line in block("<cell-element>", cell)]
+            return [f"# name: {name}", "# type: cell", *size, *contents]
         kind = "complex " if np.iscomplexobj(array) else ""
-        lines += [f"# name: {name}", f"# type: {kind}{'scalar' if array.size == 1 else 'matrix'}"]
+        lines = [f"# name: {name}", f"# type: {kind}{'scalar' if array.size == 1 else 'matrix'}"]
         if array.ndim > 2:
             lines += [f"# ndims: {array.ndim}", " " + " ".join(map(str, array.shape))]
             array = array.reshape(-1, 1, order="F")
         elif array.size > 1:
-            lines += [f"# rows: {array.shape[0]}", f"# columns: {array.shape[1]}"]
-        lines += [" " + " ".join(map(spelled, row)) for row in array] + ["", ""]
-    return "\n".join(lines).encode()
+            lines += size
+        return lines + [" " + " ".join(map(spelled, row)) for row in array] + ["", ""]
+
+    return "\n".join(
+        ["# Created by Octave", *(line for item in arrays.items() for line in block(*item))]
+    ).encode()
+
+
+def octave_hdf5(**arrays):
+    """As Octave 7's save -hdf5 lays it out: a group for each variable, which holds its type and its value."""
+
+    def fill(parent, members=arrays):
+        for name, value in members.items():
+            group = parent.create_group(name)
+            group.attrs["OCTAVE_NEW_FORMAT"] = np.uint8(1)
+            if isinstance(value, dict):
+                group["type"] = np.bytes_("scalar struct")
+                fill(group.create_group("value"), value)
+            elif isinstance(value, str):
+                group["type"], group["value"] = np.bytes_("string"), np.array([[*value.encode()]], "i1").T
+            elif (stored := np.atleast_2d(value).T.copy()).dtype == object:
+                group["type"], group["value/dims"] = np.bytes_("cell"), stored.shape
+                fill(group["value"], {f"_{index:02}": cell for index, cell in enumerate(stored.ravel())})
+            elif np.iscomplexobj(stored):
+                group["type"] = np.bytes_("complex matrix")
+                group["value"] = stored.view([("real", "f8"), ("imag", "f8")])
+            else:
+                group["type"], group["value"] = np.bytes_("matrix"), stored
+
+    return hdf5(fill)
+
+
+def cells(arrays, shape):
+    """A cell array of this shape, filled row by row."""
+    filled = np.empty(len(arrays), object)
+    for index, array in enumerate(arrays):
+        filled[index] = array
+    return filled.reshape(shape)
 
 
 def savetxt(array, **settings):
     return written(lambda stream: np.savetxt(stream, array, **settings))
 
 
-CONTAINERS = [npz, mat, mat_compressed, mat73, octave]
+CONTAINERS = [npz, mat, mat_compressed, mat73, octave, octave_hdf5]

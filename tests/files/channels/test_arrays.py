@@ -20,6 +20,7 @@ from tests.files.channels.samples import (
     mat73,
     npy,
     npz,
+    octave_hdf5,
     offered,
     read,
     refusal,
@@ -77,7 +78,7 @@ def test_no_direct_channel_is_zero():
     assert_reads(npy(H[:, 1:]), np.c_[np.zeros(6), H[:, 1:]], direct="none")
 
 
-@pytest.mark.parametrize("save", [mat, mat73])
+@pytest.mark.parametrize("save", [mat, mat73, octave_hdf5])
 def test_struct_fields_are_variables_and_text_is_not(save):
     assert_reads(save(result={"h": H, "n": 4.0}, note="some words"), H)
     assert_reads(save(result={"h": H, "g": H / 2}), H / 2, variable="result.g")

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from irs_dash.files.channels import ChannelFileError, read_channels
 from irs_dash.files.channels.child import limit_resources
 from irs_dash.files.channels.interpret import interpret
+from irs_dash.files.channels.reading import File
 from tests.files.channels import samples
 
 H = samples.channels(3, 4)
@@ -23,12 +24,16 @@ READ_IN_PROCESS = {
     "savetxt": samples.savetxt(H),
     "pandas": pd.DataFrame(H).to_csv().encode(),
     "excel": POLAR.to_csv(sep=";", decimal=",").encode("utf-16"),
+    "cells": samples.octave(h=samples.cells(H, (1, 3))),
     "polar": POLAR.to_csv().encode(),
     "octave": samples.octave(H=H.T[:, None], G=H.T[None], D=H[None, None, :, 0]),
 }
 READ_IN_A_CHILD = {
     save.__name__: save(h=H, n=4.0)
     for save in (samples.mat, samples.mat_compressed, samples.mat4, samples.mat73)
+} | {
+    f"cells in {save.__name__}": save(h=samples.cells(H, (1, 3)))
+    for save in (samples.mat, samples.mat73, samples.octave_hdf5)
 }
 
 
@@ -65,11 +70,13 @@ def test_damaged_matlab_files():
     files = [file for name, data in READ_IN_A_CHILD.items() for file in damaged(data, name, 80)]
     while files:
         with multiprocessing.get_context("spawn").Pool(1, limit_resources, (60,)) as pool:
-            pool.apply(interpret, (READ_IN_A_CHILD["mat"], "sound", {}))
+            pool.apply(interpret, ([File("sound", READ_IN_A_CHILD["mat"])], {}))
             while files:
                 data = files.pop()
                 try:
-                    assert_usable_or_refused(pool.apply_async(interpret, (data, "damaged", {})).get, 1.5)
+                    assert_usable_or_refused(
+                        pool.apply_async(interpret, ([File("damaged", data)], {})).get, 1.5
+                    )
                 except multiprocessing.TimeoutError:
                     assert_usable_or_refused(read_channels, data, "damaged", {})
                     break

@@ -26,7 +26,8 @@ def test_simris_antenna_layout(save, nt, nr, draws):
 @pytest.mark.parametrize("incident", [INCIDENT, INCIDENT.T])
 @pytest.mark.parametrize("reflected", [REFLECTED, REFLECTED.T])
 def test_simris_single_antenna_names_in_either_orientation(incident, reflected):
-    assert assert_reads(mat(h=incident, g=reflected, h_SISO=DIRECT), EXPECTED).warnings == ()
+    (warning,) = assert_reads(mat(h=incident, g=reflected, h_SISO=DIRECT), EXPECTED).warnings
+    assert "without conjugation" in warning
 
 
 @pytest.mark.parametrize("save", [mat, npz])

@@ -12,11 +12,13 @@ import pytest
 from irs_dash.files.channels import (
     OPTIONS,
     ChannelFileError,
+    File,
     isolation,
     load,
     load_channels,
     read_channels,
     read_upload,
+    read_uploads,
 )
 from irs_dash.model.limits import MAX_UNPACKED_BYTES, MAX_UPLOAD_BYTES
 from tests.files.channels.samples import channels, mat, mat73, npy, npz, offered, read, savetxt
@@ -41,6 +43,26 @@ def test_load_channels(save, tmp_path):
     assert loaded.flags.writeable
 
 
+def test_several_files_from_paths_and_as_an_upload(tmp_path):
+    files = [File("g.mat", mat(G=H.T * 1e3)), File("to user.npy", npy(H[0] * 1e3))]
+    for file in files:
+        (tmp_path / file.name).write_bytes(file.data)
+    options = {"layout": "G[element,draw] * conj(to user[element])", "direct": "first"}
+    expected = H * H[0].conj() * 1e6
+    np.testing.assert_allclose(load_channels([tmp_path / file.name for file in files], **options), expected)
+    np.testing.assert_allclose(read_uploads(files, options).channels, expected)
+    with pytest.raises(ChannelFileError, match="several arrays") as caught:
+        read_uploads(files, {})
+    assert caught.value.contents.shapes == {"G": (5, 20), "to user": (5,)}
+    assert caught.value.contents.layout == {"layout": "G[element,draw] * 'to user'[element]"}
+
+
+@pytest.mark.parametrize("path", [None, 3, [], [["a.mat"]], ["a.mat"] * 17, np.ones(3)], ids=repr)
+def test_what_is_no_list_of_paths_is_refused(path):
+    with pytest.raises(ChannelFileError, match=r"must be a file's path|Give from 1 to 16"):
+        load_channels(path)
+
+
 def test_warnings_point_at_the_caller(tmp_path):
     np.save(tmp_path / "h.npy", H * 1e6)
     with pytest.warns(UserWarning, match="Path loss") as caught:
@@ -61,6 +83,8 @@ def test_size_limits(tmp_path):
         load_channels(tmp_path / "huge.npy")
     with pytest.raises(ChannelFileError, match="limit of 50 MB"):
         read_upload(bytes(MAX_UPLOAD_BYTES + 1), "huge.npy", {})
+    with pytest.raises(ChannelFileError, match="together are too large"):
+        read_uploads([File(name, bytes(MAX_UPLOAD_BYTES // 2 + 1)) for name in "ab"], {})
 
 
 def test_an_upload_reads_as_a_local_file_does():
@@ -68,7 +92,7 @@ def test_an_upload_reads_as_a_local_file_does():
     uploaded, local = read_upload(data, "sample", {"element_axis": 1}), read(data, element_axis=1)
     np.testing.assert_array_equal(uploaded.channels, local.channels, strict=True)
     assert uploaded.warnings
-    for field in ("description", "warnings", "choices"):
+    for field in ("description", "warnings", "contents"):
         assert getattr(uploaded, field) == getattr(local, field)
 
 
@@ -115,7 +139,7 @@ def test_running_out_of_memory_is_an_error(monkeypatch):
         "def greedy(*_):\n"
         "    numpy.empty(child.MAX_ADDRESS_SPACE, 'u1')\n"
         "    if sys.platform != 'linux': raise MemoryError\n"
-        "interpret.npy_variables = greedy\n"
+        "interpret.gather = greedy\n"
         "child.main()",
     )
     with pytest.raises(ChannelFileError, match="too much memory"):

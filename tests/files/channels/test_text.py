@@ -229,7 +229,7 @@ def test_one_draw_a_column():
         ("name,re,im\na,1e-5,0\nb,1e-7,0\nTotal,1.01e-5,0", "Line 4.*summary"),
         ("index,re\n0,1e-5\n1,1e-7", "needs an imaginary"),
         ("freq,h0,h1,h2\n28e9,1e-5,2e-7,3e-7", "'freq'.*Set columns"),
-        ("h_re,h_im,g_re,g_im\n1,2,3,4\n5,6,7,8", "Set columns"),
+        ("h_re,h_im,g_re,g_im,f_re,f_im\n1,2,3,4,5,6\n5,6,7,8,9,1", "Set columns"),
         ("re,im\n", "no rows of numbers"),
         ("# only a comment\n", "no rows of numbers"),
         ("1e-5\n", "no elements"),

@@ -1,16 +1,29 @@
-"""Channels saved as text: bytes → lines → a grid of cells → roles of the columns → channels."""
+"""Channels saved as text: bytes → lines → a grid of cells → roles of the columns → named arrays."""
 
-from irs_dash.files.channels.layout import channels_from_variables
-from irs_dash.files.channels.reading import Account, Channels
+import re
+
+from irs_dash.files.channels.reading import Account, ChannelFileError
 from irs_dash.files.channels.text.decoding import decode_lines
 from irs_dash.files.channels.text.grid import read_grid
 from irs_dash.files.channels.text.octave import is_octave_text, octave_variables
-from irs_dash.files.channels.text.table import channels_from_grid
+from irs_dash.files.channels.text.table import table_variables
+from irs_dash.files.channels.variables import Variables
+
+# Touchstone's option line: a frequency unit, a kind of parameter, a number format and an impedance.
+_TOUCHSTONE = re.compile(r"\s*+#(\s*+([kmg]?hz|[syzgh]|ri|ma|db|r\s++[\d.e+]++)(?!\w)){3,}\s*+(!.*)?", re.I)
+_TOUCHSTONE_SUFFIX = re.compile(r"\.s\d+p", re.IGNORECASE)
 
 
-def channels_from_text(data: bytes, account: Account) -> Channels:
+def text_variables(data: bytes, stem: str, suffix: str, account: Account) -> Variables:
     lines = decode_lines(data, account)
     if is_octave_text(lines):
         account.say("It is in Octave's text format.")
-        return channels_from_variables(octave_variables(lines), account)
-    return channels_from_grid(read_grid(lines, account), account)
+        return octave_variables(lines)
+    is_touchstone = _TOUCHSTONE_SUFFIX.fullmatch(suffix) or any(map(_TOUCHSTONE.fullmatch, lines[:500]))
+    if is_touchstone and "columns" not in account.options:
+        raise ChannelFileError(
+            "This is a Touchstone file. It holds S-parameters over frequency, not a channel for each "
+            "element. Take S21 at your frequency from each element's measurement, and save those as "
+            "[h0, h1 … hN]."
+        )
+    return table_variables(read_grid(lines, account), stem, account)

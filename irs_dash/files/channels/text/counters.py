@@ -1,14 +1,17 @@
 """Arranging a table with one element a row by its element and draw columns."""
 
+import math
 import re
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from irs_dash.files.channels.reading import Account, ChannelFileError, counted, listing, quote
+from irs_dash.files.channels.reading import Account, ChannelFileError, Numbers, counted, listing, quote
 from irs_dash.files.channels.text.grid import Grid
-from irs_dash.files.channels.text.headers import names_direct
 from irs_dash.files.channels.text.numerals import is_value
+from irs_dash.files.channels.variables import Variable, in_memory, names_direct
 
 Indices = NDArray[np.intp]
 
@@ -28,7 +31,27 @@ def refuse_summary_rows(grid: Grid, columns: dict[str, list[int]]) -> None:
             )
 
 
-def row_order(grid: Grid, columns: dict[str, list[int]], account: Account) -> Indices:
+def by_counters(grid: Grid, columns: dict[str, list[int]], values: Numbers, account: Account) -> Variable:
+    """A column of values, or several, with an axis for each counter in place of the rows."""
+    order = _row_order(grid, columns, account)
+    counters = columns.get("draw", []) if len(order) > 1 else []
+    keys = [tuple(map(str.strip, row)) for row in grid.cells[order[:, 0]][:, counters]]
+    labels = [list(dict.fromkeys(column)) for column in zip(*keys, strict=True)]
+    roles = ["antenna" if "antenna" in grid.title(column).lower() else "draw" for column in counters]
+    shape = list(map(len, labels))
+    if math.prod(shape) != len(order) or keys != list(product(*labels)):
+        if "antenna" in roles:
+            account.warn(
+                "Each antenna was read as a draw of its own. For a layout with an antenna axis, give every "
+                "draw the same numbered antennas."
+            )
+        roles, shape = ["draw"], [len(order)]
+    array = values[order].reshape(*shape, order.shape[1], *values.shape[1:])
+    is_named = any(map(names_direct, grid.cells[order[0, 0]]))
+    return replace(in_memory(array), roles=(*roles, "element"), labels_direct=is_named)
+
+
+def _row_order(grid: Grid, columns: dict[str, list[int]], account: Account) -> Indices:
     """The table's row for each draw and element, with shape (draws, values a channel)."""
     rows = len(grid.lines)
     draw_columns = columns.get("draw", [])

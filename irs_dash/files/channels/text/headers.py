@@ -4,6 +4,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from irs_dash.files.channels.variables import names_direct
+
 PART_ROLES = ("real", "imag", "magnitude", "phase")
 CHANNEL_STEMS = ("", "h", "hn", "h n", "s", "channel", "path", "value")
 
@@ -31,7 +33,6 @@ _COUNTERS = _vocabulary(
     index="index idx ind id no nr num number row n k m i unnamed",
 )
 _FILLERS = {"part", "of", "in", "irs", "ris"}
-_DIRECT = re.compile(r"(h[ _]?)?(d|direct|dir|los|siso)([ _](path|link|channel))?|h[ _]?0", re.IGNORECASE)
 
 
 class Name(NamedTuple):
@@ -45,10 +46,6 @@ class Name(NamedTuple):
     @property
     def is_direct(self) -> bool:
         return names_direct(self.stem + self.number) or names_direct(self.stem)
-
-
-def names_direct(label: str) -> bool:
-    return bool(_DIRECT.fullmatch(label.strip()))
 
 
 def parse_names(names: list[str]) -> list[Name]:

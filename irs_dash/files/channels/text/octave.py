@@ -3,17 +3,35 @@
 import math
 import re
 from bisect import bisect_right
+from collections import deque
 from functools import partial
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from irs_dash.files.channels.reading import ChannelFileError, Numbers, quote, shape_text
 from irs_dash.files.channels.text.numerals import join_pairs, parse_numbers
-from irs_dash.files.channels.variables import Variables
+from irs_dash.files.channels.variables import (
+    DEEPEST_CELLS,
+    MAX_CELLS,
+    SPARSE,
+    TEXT,
+    TOO_MANY_CELLS,
+    Variable,
+    Variables,
+    stacked,
+)
 
 _KEYWORD = re.compile(r"[#%] *(name|type|rows|columns|ndims):(.*)")
 _NUMERIC_TYPE = re.compile(r"(global )?(float |u?int\d+ )?(complex )?(scalar|matrix)")
 _LENGTH = re.compile(r"[0-9]{1,12}")
 _MOST_AXES = 32
+_CELL = "<cell-element>"
+
+
+class _Block(NamedTuple):
+    line: int
+    keywords: dict[str, str]
+    body: list[tuple[int, str]]
 
 
 def is_octave_text(lines: list[str]) -> bool:
@@ -23,31 +41,47 @@ def is_octave_text(lines: list[str]) -> bool:
 
 def octave_variables(lines: list[str]) -> Variables:
     starts = [index for index, line in enumerate(lines) if line.startswith(("# name:", "% name:", "#name:"))]
+    blocks = deque(_block(lines, start, stop) for start, stop in pairwise([*starts, len(lines)]))
     variables = Variables()
-    for start, stop in pairwise([*starts, len(lines)]):
-        keywords: dict[str, str] = {}
-        body: list[tuple[int, str]] = []
-        for index in range(start, stop):
-            if match := _KEYWORD.match(lines[index]):
-                keywords[match[1]] = match[2].strip()
-            elif lines[index].strip() and not lines[index].startswith(("#", "%")):
-                body.append((index + 1, lines[index]))
-        name, kind = keywords["name"], keywords.get("type", "")
-        if name == "<cell-element>":
-            continue
-        if not _NUMERIC_TYPE.fullmatch(kind):
-            variables.others[name] = f"of Octave's type {quote(kind)}"
-        elif name in variables.numeric:
+    while blocks:
+        block = blocks.popleft()
+        name, content = block.keywords["name"], _content(block, blocks)
+        if name in variables.numeric and isinstance(content, Variable):
             raise ChannelFileError(
-                f"Line {start + 1:,} starts a second variable or field named {quote(name)}. Save only the "
+                f"Line {block.line:,} starts a second variable or field named {quote(name)}. Save only the "
                 "channels, or use save -v7."
             )
-        else:
-            # With ndims, the first line has the lengths, and the values follow in column-major order.
-            by_column = "ndims" in keywords
-            shape = _shape(keywords, body.pop(0)[1] if by_column and body else "", start + 1)
-            variables.add(name, shape, partial(_load, name, body, shape, by_column))
+        if name != _CELL:
+            variables.add(name, content)
     return variables
+
+
+def _block(lines: list[str], start: int, stop: int) -> _Block:
+    block = _Block(start + 1, {}, [])
+    for index in range(start, stop):
+        if match := _KEYWORD.match(lines[index]):
+            block.keywords[match[1]] = match[2].strip()
+        elif lines[index].strip() and not lines[index].startswith(("#", "%")):
+            block.body.append((index + 1, lines[index]))
+    return block
+
+
+def _content(block: _Block, later: deque[_Block], depth: int = 0) -> Variable | str:
+    """The blocks that follow a cell array's own are its cells."""
+    keywords, body, kind = block.keywords, block.body, block.keywords.get("type", "")
+    if kind != "cell" and not _NUMERIC_TYPE.fullmatch(kind):
+        return TEXT if "string" in kind else SPARSE if "sparse" in kind else f"of Octave's type {quote(kind)}"
+    # With ndims, the first line has the lengths, and the values follow in column-major order.
+    by_column = "ndims" in keywords
+    shape = _shape(keywords, body.pop(0)[1] if by_column and body else "", block.line)
+    if kind != "cell":
+        return Variable(shape, partial(_load, keywords["name"], body, shape, by_column), is_from_matlab=True)
+    if math.prod(shape) > MAX_CELLS or depth == DEEPEST_CELLS:
+        return TOO_MANY_CELLS
+    cells: list[Variable | str] = []
+    while len(cells) < math.prod(shape) and later and later[0].keywords["name"] == _CELL:
+        cells.append(_content(later.popleft(), later, depth + 1))
+    return stacked(shape, cells)
 
 
 def _shape(keywords: dict[str, str], first_line: str, line: int) -> tuple[int, ...]:

@@ -1,7 +1,6 @@
 """Giving each column of a table its role: from the columns option, the header, or the values."""
 
 import re
-from collections import Counter
 from itertools import pairwise
 from typing import NoReturn
 
@@ -9,6 +8,7 @@ from irs_dash.files.channels.reading import Account, ChannelFileError, counted, 
 from irs_dash.files.channels.text.grid import Grid
 from irs_dash.files.channels.text.headers import CHANNEL_STEMS, PART_ROLES, Name
 from irs_dash.files.channels.text.numerals import is_value, number_in
+from irs_dash.files.channels.text.shape import SAMPLED_COLUMNS
 
 _CHOOSABLE = (*PART_ROLES, "value", "element", "draw", "skip")
 _ENDINGS = {
@@ -28,11 +28,11 @@ def column_roles(grid: Grid, names: list[Name] | None, account: Account) -> list
     chosen = account.ask("columns", _layouts(width))
     if chosen:
         if chosen not in _layouts(width):
-            account.choices["columns"] += ((chosen, quote(chosen)),)
+            account.contents.choices["columns"] += ((chosen, quote(chosen)),)
         return _chosen_roles(chosen, width)
     roles = _roles_from_names(grid, names, account) if names else _roles_from_values(grid)
     values = [column for column, role in enumerate(roles) if role == "value"]
-    settled = "element_axis" in account.options or (names and any(names[c].is_direct for c in values[:2]))
+    settled = has_axes_chosen(account) or (names and any(names[c].is_direct for c in values[:2]))
     if len(values) == 2 and not settled and not any(_holds_complex(grid, column) for column in values):
         _ask(
             f"The two real columns from line {grid.lines[0]:,} on could be real and imaginary parts, "
@@ -109,14 +109,31 @@ def _roles_from_names(grid: Grid, names: list[Name], account: Account) -> list[s
         else:
             roles.append("skip" if parts and not name.is_direct else "value")
     values = [column for column, role in enumerate(roles) if role in ("value", "real", "magnitude")]
-    stems = Counter(names[column].stem for column in values if not names[column].is_direct)
+    series = [names[column] for column in values if not names[column].is_direct]
     is_mixed = any(names[column].number for column in values) or "element" in roles or parts
-    if len(stems) > 1 and is_mixed and "element_axis" not in account.options:
-        raise ChannelFileError(
+    if len({name.stem for name in series}) > 1 and not are_hops(series) and not has_axes_chosen(account):
+        doubt = (
             f"The columns {listing(map(grid.title, values))} do not look like one series of channel values. "
             "Set columns to the role of each, with skip for those not wanted, or to matrix to use all."
         )
+        if is_mixed:
+            raise ChannelFileError(doubt)
+        account.warn(doubt)
+    for column, role in enumerate(roles[:SAMPLED_COLUMNS]):
+        if role == "skip" and _holds_complex(grid, column):
+            account.warn(
+                f"{grid.title(column)} holds complex numbers, but was left out. Set columns to use it."
+            )
     return roles
+
+
+def are_hops(series: list[Name]) -> bool:
+    """Two columns with names of their own, such as h and g, are not two values of one series."""
+    return len(series) == 2 and all(name.stem for name in series) and series[0].stem != series[1].stem
+
+
+def has_axes_chosen(account: Account) -> bool:
+    return bool(account.options.keys() & {"element_axis", "layout"})
 
 
 def _roles_from_values(grid: Grid) -> list[str]:

@@ -1,5 +1,6 @@
 """What a table's rows of data look like, to tell them from titles and notes."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from irs_dash.files.channels.text.rows import (
 )
 
 SAMPLED_COLUMNS = 32
+_END = re.compile(r"\W*+(end|eof)([\W_]++[a-z]++)*+\W*+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -59,5 +61,10 @@ def typical_shape(rows: Rows, separator: str) -> Shape:
 
 def is_footer(text: str, shape: Shape) -> bool:
     cells = split_cells(text, shape.separator)
+    if _END.fullmatch(text):
+        return True
+    if shape.width > 1 == len(cells) and shape.numeric[0] == 0 and text.isalpha() and not is_value(text):
+        # One word cannot be a row cut short, where rows start with a number.
+        return True
     is_prose = shape.separator == " " or (len(cells) == 1 and " " in text.strip())
     return is_prose and text[:3].isalpha() and " " in text and not shape.could_be_data(text)

@@ -1,20 +1,23 @@
-"""From a grid of cells, and the roles of its columns, to channels."""
+"""From a grid of cells, and the roles of its columns, to named arrays."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from irs_dash.files.channels.layout import arrange, element_axis
-from irs_dash.files.channels.reading import Account, ChannelFileError, Channels, Numbers, listing, quote
-from irs_dash.files.channels.text.counters import refuse_summary_rows, row_order
+from irs_dash.files.channels.reading import Account, ChannelFileError, Numbers, listing, quote
+from irs_dash.files.channels.text.counters import by_counters, refuse_summary_rows
 from irs_dash.files.channels.text.grid import Grid
 from irs_dash.files.channels.text.headers import PART_ROLES, Name, parse_name, parse_names
 from irs_dash.files.channels.text.numerals import parse_numbers, with_decimal_points
-from irs_dash.files.channels.text.roles import column_roles
-from irs_dash.files.channels.units import magnitudes, radians, real_amplitudes
+from irs_dash.files.channels.text.roles import are_hops, column_roles
+from irs_dash.files.channels.units import magnitudes, radians
+from irs_dash.files.channels.variables import Variable, Variables, in_memory
 
 _VALUE_ROLES = ("value", *PART_ROLES)
 
 
-def channels_from_grid(grid: Grid, account: Account) -> Channels:
+def table_variables(grid: Grid, name: str, account: Account) -> Variables:
+    """The table's values as one array called `name`, or as an array a column if those differ in kind."""
     names = parse_names(grid.header) if grid.header else None
     roles = column_roles(grid, names, account)
     columns: dict[str, list[int]] = {}
@@ -24,26 +27,63 @@ def channels_from_grid(grid: Grid, account: Account) -> Channels:
     values = _values(grid, columns, names, account)
     if unused := columns.get("skip"):
         account.say(f"Not used: {listing(map(grid.title, unused))}.")
-    if values.shape[1] == 1:
-        values = values[:, 0][row_order(grid, columns, account)]
-        account.say("Each row holds one value of a channel.")
-        return arrange(values, 1, account)
     first = next(columns[role] for role in _VALUE_ROLES if role in columns)
     labels = [names[column] for column in first] if names and len(first) == values.shape[1] else []
-    by_column = "element" in columns or bool(labels and parse_name(labels[0].stem).role == "draw")
+    variables, whole = Variables(), _one_array(grid, columns, labels, values, account)
+    separate = _separate_columns(grid, columns, labels, values, account)
+    for column, label, array in zip(first, labels, separate, strict=False):
+        title = grid.header[column] if grid.header and label.role not in PART_ROLES else ""
+        variables.add(title or label.stem.replace(" ", "_") + label.number or "h", array)
+    if name not in variables.numeric:
+        variables.add(name, replace(whole, alias_of=tuple(variables.numeric)))
+    return variables
+
+
+def _separate_columns(
+    grid: Grid, columns: dict[str, list[int]], labels: list[Name], values: Numbers, account: Account
+) -> list[Variable]:
+    """Two hops side by side, or a column of elements beside one that repeats the direct channel."""
+    series = [label for label in labels if not label.is_direct]
+    is_cascaded = len(series) == 1 < len(labels) and "element" in columns
+    is_settled = account.options.keys() & {"columns", "element_axis"} or (
+        account.options.get("direct", "").lower() in ("first", "last") and "layout" not in account.options
+    )
+    if is_settled or len(values) == 1 or not (are_hops(series) or is_cascaded):
+        return []
+    arrays = [by_counters(grid, columns, column, account) for column in values.T]
+    for position, (label, array) in enumerate(zip(labels, arrays, strict=True)):
+        if label.is_direct and (array.values == array.values[..., :1]).all():
+            arrays[position] = in_memory(array.values[..., 0])
+        elif label.is_direct:
+            return []
+    return arrays
+
+
+def _one_array(
+    grid: Grid, columns: dict[str, list[int]], labels: list[Name], values: Numbers, account: Account
+) -> Variable:
+    if values.shape[1] == 1:
+        account.say("Each row holds one value of a channel.")
+        return by_counters(grid, columns, values[:, 0], account)
+    across = "antenna" if labels and "antenna" in labels[0].stem else "draw"
+    roles: tuple[str, ...] = ()
     if "element" in columns:
-        # With several values a row, each group of rows and each column is a draw.
-        order = row_order(grid, columns, account)
-        if len(order) > 1:
-            account.say("Each column of each draw is one channel.")
-            return arrange(values[order], 1, account)
-        values = values[order[0]]
+        array = by_counters(grid, columns, values, account)
+        if len(array.shape) > 2:
+            return replace(array, roles=(*array.roles, across))
+        values, roles = array.values, ("element", across)
+    elif labels and parse_name(labels[0].stem).role == "draw" and len(values) > 1:
+        roles = ("element", across)
     elif counters := columns.get("index", []) + columns.get("draw", []):
         account.say(f"Read as labels, not as channel values: {listing(map(grid.title, counters))}.")
-    axis = element_axis(values.shape, account, by_column)
-    if axis == 1 and labels:
+        if any("antenna" in grid.title(column).lower() for column in counters):
+            roles = ("antenna", "element")
+    axis = account.options.get("element_axis")
+    is_by_column = axis in ("0", "-2") if axis else roles[:1] == ("element",)
+    if labels and not is_by_column:
         values = values[:, _column_order(labels, account)]
-    return arrange(values, axis, account)
+    has_label = not is_by_column and any(label.is_direct for label in labels)
+    return replace(in_memory(values), roles=() if axis else roles, labels_direct=has_label)
 
 
 def _column_order(labels: list[Name], account: Account) -> list[int]:
@@ -51,7 +91,8 @@ def _column_order(labels: list[Name], account: Account) -> list[int]:
     order = list(range(len(labels)))
     direct = [column for column in order if labels[column].is_direct]
     numbers = [int(label.number) if label.number.isdecimal() else -1 for label in labels]
-    if len(direct) == 1 and "direct" not in account.options:
+    place = account.options.get("direct", "none" if "layout" in account.options else "first")
+    if len(direct) == 1 and place.lower() == "first":
         rest = order[: direct[0]] + order[direct[0] + 1 :]
         order = direct + (
             sorted(rest, key=numbers.__getitem__) if min(numbers[c] for c in rest) >= 0 else rest
@@ -82,14 +123,15 @@ def _values(grid: Grid, columns: dict[str, list[int]], names: list[Name] | None,
         _parse(grid, [c for role in present for c in columns[role]], present, account), len(present), axis=1
     )
     if present == ["value"]:
-        return real_amplitudes(_joined_if_split(parts[0], account), account)
+        return _joined_if_split(parts[0], account)
     for role in present:
         account.say(f"{role.capitalize()}: {listing(map(grid.title, columns[role]), 3)}.")
     if present == ["real", "imag"]:
         return np.asarray(parts[0] + 1j * parts[1])
     sizes = magnitudes(parts[0], _shared_unit(names, columns, "magnitude"), account)
     if not is_paired:
-        return sizes
+        # As real numbers they would have their unit applied a second time.
+        return sizes.astype(np.complex128)
     has_degree_sign = "°" in grid.cells[0, columns["phase"][0]]
     phases = radians(
         parts[1], "degrees" if has_degree_sign else _shared_unit(names, columns, "phase"), account

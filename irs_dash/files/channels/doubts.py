@@ -1,0 +1,141 @@
+"""Warnings about a reading that rests on a guess or leaves something out. Each names its remedy."""
+
+import numpy as np
+
+from irs_dash.files.channels.amplitudes import SAMPLED, outstanding_end, starts_plainly
+from irs_dash.files.channels.layout import Factor, Layout
+from irs_dash.files.channels.reading import Account, Channels, Numbers, listing, quote
+from irs_dash.files.channels.units import real_amplitudes
+from irs_dash.files.channels.variables import UNREAD, Variable, Variables
+
+_TYPICAL = "cascaded channels are typically 1e-8 to 1e-5"
+_STRONGEST_PLAUSIBLE = 1e-3
+_WEAKEST_PLAUSIBLE = 1e-12
+_MOST_EXAMINED = 50
+
+
+def warn_about_guessed_axes(
+    array: Variable, roles: tuple[str, ...], layout: Layout, account: Account
+) -> None:
+    values, axis = np.atleast_1d(real_amplitudes(array.values, account)), roles.index("element")
+    others = [other for other, length in enumerate(array.shape) if other != axis and length > 1]
+    if "antenna" in roles or (len(others) > 1 and not array.roles):
+        longest = max(others, key=array.shape.__getitem__, default=None)
+        likeliest = None if "antenna" in roles else next(other for other in others if other != longest)
+        meant = array.factor(["antenna" if other == likeliest else role for other, role in enumerate(roles)])
+        account.warn(
+            f"Every axis of {array.label} but the elements was read as draws. Antennas need a layout, "
+            f"such as {Layout(Layout.of([meant]).terms + layout.terms[1:], layout.direct)}."
+        )
+    if not outstanding_end(values, axis):
+        for other in others:
+            if end := outstanding_end(values, other):
+                account.warn(
+                    f"The {end} values along axis {other} are far stronger than the rest, as a direct "
+                    f"channel would be. If the elements run along that axis, set element_axis to {other} "
+                    f"and direct to {end}."
+                )
+                return
+    if warn_about_ends(values, axis, layout.direct, account) or array.labels_direct:
+        return
+    if layout.direct == "first" and "direct" not in account.options and starts_plainly(values, axis):
+        planar = Layout.of([Factor(array.name, ("element", "element"))])
+        account.warn(
+            "The first value was read as the direct channel, but is no different from the elements. "
+            "If the file has no direct channel, set direct to none; otherwise set it to first."
+            + (
+                f" If it holds one planar surface, set {planar}."
+                if len(others) == 1 and not array.roles
+                else ""
+            )
+        )
+    elif (
+        others
+        and (array.shape[axis], layout.direct) == (2, "first")
+        and not account.options.keys() & {"element_axis", "columns", "direct"}
+    ):
+        hops = Layout.of([Factor(array.name, ("element", hop)) for hop in (0, 1)])
+        account.warn(
+            "Each row was read as a direct channel and a single element. To confirm that, set direct to "
+            f"first. If the two columns are the hops, set {hops}."
+        )
+
+
+def warn_about_ends(values: Numbers, axis: int, place: str, account: Account) -> bool:
+    """`values` are in the order of the file, and `place` is where the direct channel was taken from."""
+    end = outstanding_end(values, axis)
+    if end is None or end == place:
+        return False
+    account.warn(
+        f"The {end} value of each channel is far stronger than the rest, as a direct channel would be. "
+        f"If it is one, set direct to {end}."
+    )
+    return True
+
+
+def warn_about_left_out(layout: Layout, variables: Variables, channels: Channels, account: Account) -> None:
+    used = [variables.numeric[factor.name] for factor in layout.factors]
+    names = {name for array in used for name in (array.name, *array.alias_of)}
+    unused = [array for array in variables.offered if array.name not in names]
+    others = {name: kind for name, kind in variables.others.items() if kind != "a struct"}
+    if unused or others:
+        account.say(f"Not used: {listing(map(quote, [array.name for array in unused] + list(others)))}.")
+    if files := sorted({array.file for array in unused} - {array.file for array in used}):
+        account.warn(
+            f"Nothing from {listing(map(quote, files))} was used. Add it to layout, or leave the file out."
+        )
+    is_chosen = bool(account.options.keys() & {"variable", "hops", "layout"})
+    lacks_direct = not layout.has_direct_term and "direct" not in account.options
+    for array in unused[:_MOST_EXAMINED]:
+        if _repeats_direct(array, channels):
+            continue
+        if lacks_direct and _could_be_direct(array, channels):
+            remedy = (
+                "add it to layout with +" if "layout" in account.options else f"set direct to {array.name}"
+            )
+            account.warn(
+                f"{array.label} was left out, but could be the direct channel. If it is, {remedy}; "
+                f"otherwise set direct to {layout.direct}."
+            )
+        elif not is_chosen and (array.is_direct or (array.size > 1 and array.is_complex)):
+            account.warn(
+                f"{array.label} was left out, but could be a channel. Set variable or layout to choose."
+            )
+    for name, kind in others.items():
+        if kind in UNREAD and not is_chosen:
+            account.warn(
+                f"{quote(name)} was left out, because it is {kind}. If it holds the channels, save them "
+                "as one full array; otherwise set variable or layout to confirm the choice."
+            )
+
+
+def _could_be_direct(array: Variable, channels: Channels) -> bool:
+    return array.is_direct or (channels[:, 0].size % array.size == 0 and bool(array.is_complex))
+
+
+def _repeats_direct(array: Variable, channels: Channels) -> bool:
+    return array.is_direct and np.array_equal(array.values.squeeze(), channels[:, 0].squeeze())
+
+
+def warn_about_scale(layout: Layout, channels: Channels, account: Account) -> None:
+    cascaded = np.abs(channels[:: 1 + len(channels) // SAMPLED, 1:])
+    if not channels[:, 1:].any():
+        account.warn("Every element's channel is zero. Check the file, and the choice of variable.")
+        return
+    typical = np.median(cascaded[cascaded > 0]) if cascaded.any() else np.abs(channels[:, 1:]).max()
+    if typical > _STRONGEST_PLAUSIBLE:
+        account.warn(
+            f"The elements' median amplitude is {typical:.2g}, but {_TYPICAL}. Path loss may be missing, "
+            "or the values may be divided by the noise amplitude. Put the missing factor in a layout: for "
+            f"noise of −90 dBm, which is 1e-12 W, that is {layout.scaled(1e-6)}."
+        )
+    elif typical < _WEAKEST_PLAUSIBLE:
+        account.warn(
+            f"The elements' median amplitude is {typical:.2g}, but {_TYPICAL}. The values may be powers "
+            "(see magnitude_unit), or path loss may have been applied twice (a factor in layout undoes that)."
+        )
+    elif (largest := np.abs(channels).max()) >= 0.1:
+        account.warn(
+            f"One amplitude is {largest:.3g}, while the median is {typical:.2g}. Look for an index or a "
+            "header read as a channel, a number cut short, or a direct channel without path loss."
+        )

@@ -1,0 +1,103 @@
+"""From the bytes of one or several files to one set of named arrays."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from pathlib import PurePath
+
+import numpy as np
+
+from irs_dash.files.channels.formats import Format, detect_format, foreign_format
+from irs_dash.files.channels.numpy_files import npy_variables, npz_variables
+from irs_dash.files.channels.reading import Account, ChannelFileError, File, Numbers, listing, quote
+from irs_dash.files.channels.text import text_variables
+from irs_dash.files.channels.variables import Variable, Variables
+
+_REAL_PART = re.compile(
+    r"(?P<before>.*?)[_. -]?(?P<word>real|re)|(?P<start>real|re)[_. -]?(?P<after>.*)", re.I
+)
+_IMAGINARY = {"re": ("im",), "real": ("imag", "imaginary")}
+
+
+def gather(files: Sequence[File], account: Account, open_files: ExitStack) -> Variables:
+    """A name that is in several files gets its file's stem in front."""
+    if repeated := [name for name, count in Counter(file.name for file in files).items() if count > 1]:
+        raise ChannelFileError(f"{quote(repeated[0])} is given twice. If the two differ, rename one.")
+    found = []
+    for file in files:
+        try:
+            found.append(_variables(file, account, open_files))
+        except ChannelFileError as error:
+            if len(files) == 1 or quote(file.name) in str(error):
+                raise
+            raise ChannelFileError(f"In {quote(file.name)}: {error}") from None
+    uses = Counter(name for variables in found for name in (*variables.numeric, *variables.others))
+    gathered = Variables(declared=found[0].declared if len(files) == 1 else None)
+    for file, variables in zip(files, found, strict=True):
+        for name, content in (variables.numeric | variables.others).items():
+            unique = name if uses[name] == 1 or name == _stem(file) else f"{_stem(file)}.{name}"
+            if unique in gathered.numeric:
+                raise ChannelFileError(f"Two files hold an array named {quote(unique)}. Rename one file.")
+            gathered.add(unique, content if isinstance(content, str) else replace(content, file=file.name))
+    _join_parts(gathered)
+    return gathered
+
+
+def _stem(file: File) -> str:
+    return PurePath(file.name).stem or "h"
+
+
+def _variables(file: File, account: Account, open_files: ExitStack) -> Variables:
+    if not file.data:
+        raise ChannelFileError(f"{quote(file.name)} is empty. Save or copy it again.")
+    if advice := foreign_format(file.data):
+        raise ChannelFileError(f"{quote(file.name)} {advice}.")
+    file_format = detect_format(file.data)
+    account.say(f"Read {quote(file.name)} as {file_format.value}.")
+    match file_format:
+        case Format.TEXT:
+            variables = text_variables(file.data, _stem(file), PurePath(file.name).suffix, account)
+        case Format.NPY:
+            variables = npy_variables(file.data, _stem(file))
+        case Format.NPZ:
+            variables = npz_variables(file.data)
+        case Format.MAT:
+            from irs_dash.files.channels.matlab_files import mat_variables
+
+            variables = mat_variables(file.data)
+        case Format.MAT_HDF5 | Format.HDF5:
+            from irs_dash.files.channels.hdf5_files import hdf5_variables
+
+            variables = open_files.enter_context(hdf5_variables(file.data, file_format is Format.MAT_HDF5))
+    if not variables.numeric:
+        held = listing(f"{quote(name)} is {kind}" for name, kind in variables.others.items())
+        raise ChannelFileError(
+            f"The file holds no numeric array{': ' + held if held else ''}. "
+            "Save the channels as a full array of real or complex numbers."
+        )
+    return variables
+
+
+def _join_parts(variables: Variables) -> None:
+    """Offer h_real and h_imag, or re_h and im_h, as the one complex array h."""
+    by_lower_name = {variable.name.lower(): variable for variable in variables.offered}
+    for real in variables.offered:
+        if not (match := _REAL_PART.fullmatch(real.name)):
+            continue
+        start, end = match.span("word" if match["word"] else "start")
+        name = match["before"] or match["after"] or "h"
+        for word in _IMAGINARY[real.name[start:end].lower()]:
+            imaginary = by_lower_name.get(f"{real.name[:start]}{word}{real.name[end:]}".lower())
+            if imaginary is None or imaginary.shape != real.shape or name in variables.numeric:
+                continue
+            if not (real.is_complex or imaginary.is_complex):
+                variables.add(name, replace(real, fetch=partial(_joined, real, imaginary)))
+                for part in (real, imaginary):
+                    variables.add(part.name, replace(part, alias_of=(name,)))
+
+
+def _joined(real: Variable, imaginary: Variable) -> Numbers:
+    return np.asarray(real.values + 1j * imaginary.values)

@@ -1,0 +1,99 @@
+"""A layout that fits the arrays' sizes, for a refusal or a warning to offer. It is never used unasked."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import permutations, product
+
+from irs_dash.files.channels.amplitudes import outstanding_end
+from irs_dash.files.channels.assembly import MAX_ANTENNAS
+from irs_dash.files.channels.layout import EXAMPLE, Factor, Layout
+from irs_dash.files.channels.reading import Account, ChannelFileError
+from irs_dash.files.channels.variables import Variable, Variables, squeezed
+
+_CASCADED = ("element", "draw", "antenna", "user")
+_INCIDENT = ("element", "draw", "antenna")
+_REFLECTED = ("element", "draw", "user")
+_DIRECT = ("draw", "antenna", "user")
+_ARRANGEMENTS: dict[int, list[tuple[tuple[str, ...], ...]]] = {
+    1: [(_CASCADED,)],
+    2: [(_INCIDENT, _REFLECTED), (_CASCADED, _DIRECT)],
+    3: [(_INCIDENT, _REFLECTED, _DIRECT)],
+}
+_MOST_EXAMINED = 24
+
+
+def refusal(problem: str, variables: Variables, account: Account) -> ChannelFileError:
+    layout = proposed_layout(variables)
+    if layout is None:
+        return ChannelFileError(f'{problem} A layout looks like "{EXAMPLE}".')
+    account.contents.layout.update(layout.options)
+    unknown = (
+        "which arrays your model conjugates with conj()" if len(layout.factors) > 1 else "the direct channel"
+    )
+    return ChannelFileError(f"{problem} The sizes fit {layout}, but check each role, and {unknown}.")
+
+
+def proposed_layout(variables: Variables) -> Layout | None:
+    arrays = [array for array in variables.offered[:_MOST_EXAMINED] if array.size > 1 or array.is_direct]
+    arrays = [array for array in arrays if array.is_complex] or arrays
+    fits = [
+        fit
+        for arrangement in _ARRANGEMENTS.get(len(arrays), [])
+        for order in permutations(arrays)
+        for fit in _fits(order, arrangement)
+    ]
+    if not fits:
+        return None
+    _, layout = min(fits, key=lambda fit: fit[0])
+    array, axes = arrays[0], layout.factors[0].axes
+    if len(arrays) == 1:
+        with suppress(ChannelFileError):
+            return replace(
+                layout, direct=outstanding_end(array.values.squeeze(), axes.index("element")) or "none"
+            )
+    return layout
+
+
+def _fits(
+    arrays: Sequence[Variable], arrangement: Sequence[tuple[str, ...]]
+) -> Iterator[tuple[tuple[int, ...], Layout]]:
+    """Each way of giving the axes roles on which the arrays agree, with how unusual it would be."""
+    for axes in product(*map(_role_choices, arrays, arrangement)):
+        pairs = {
+            pair
+            for array, roles in zip(arrays, axes, strict=True)
+            for pair in zip(roles, squeezed(array.shape), strict=True)
+        }
+        lengths = dict(pairs)
+        if len(lengths) < len(pairs) or lengths.get("antenna", 1) > MAX_ANTENNAS:
+            continue
+        factors = [Factor(array.name, roles) for array, roles in zip(arrays, axes, strict=True)]
+        has_direct = arrangement[-1] is _DIRECT
+        elements, antennas, users = (lengths.get(role, 1) for role in ("element", "antenna", "user"))
+        # MATLAB users stack draws along the last axis, and NumPy users along the first.
+        usual_end = -1 if arrays[0].is_from_matlab else 0
+        drawn = [[role for role in roles if role != "part"] for roles in axes if "draw" in roles]
+        oddness = (
+            sum(
+                array.is_direct != ("element" not in roles) for array, roles in zip(arrays, axes, strict=True)
+            ),
+            sum("draw" not in (roles[0], roles[-1]) for roles in drawn),
+            len(lengths),
+            (elements < antennas) + (elements < users) + (antennas < users),
+            "draw" not in lengths,
+            sum(roles[usual_end] != "draw" for roles in drawn),
+        )
+        yield oddness, Layout.of(factors[:-1], factors[-1]) if has_direct else Layout.of(factors)
+
+
+def _role_choices(array: Variable, allowed: tuple[str, ...]) -> list[tuple[str, ...]]:
+    shape = squeezed(array.shape)
+    ends = [end for end in (len(shape) - 1, 0) if len(shape) > 1 and shape[end] == 2]
+    if ends and array.is_complex is False:
+        choices = [
+            (*rest[: ends[0]], "part", *rest[ends[0] :]) for rest in permutations(allowed, len(shape) - 1)
+        ]
+    else:
+        choices = list(permutations(allowed, len(shape)))
+    return [roles for roles in choices if ("element" in roles) == ("element" in allowed)]
