@@ -1,160 +1,161 @@
 """Voilà, set up to serve our notebooks and nothing else, from this Python, with no outside request."""
 
 import asyncio
-import errno
-import ipaddress
 import logging
+import os
+import re
 import shutil
 import signal
 import socket
 import threading
 import webbrowser
+from contextlib import suppress
 from typing import Any
-from urllib.parse import urlencode
 
-from tornado import httpserver, ioloop, netutil
+import nbformat
+from tornado import httpserver, ioloop, web
 from traitlets.config import Config
 from voila.app import Voila
 
 from irs_dash.resources import ASSETS, LESSONS, NOTEBOOKS
-from irs_dash.server.handlers import KernelSocket, NotebookPage, PlotlyScript, Refusal
-from irs_dash.server.kernels import DisposableKernels, ThisPython
-from irs_dash.server.seats import Seats
+from irs_dash.server.access import Access, is_loopback
+from irs_dash.server.handlers import Goodbye, Login, Missing, NotebookPage, PlotlyScript, Turn
+from irs_dash.server.kernels import DisposableKernels, ThisPython, folder_for_sockets
+from irs_dash.server.ports import bind
+from irs_dash.server.rendering import Renderer
+from irs_dash.server.seats import DASHBOARD, TICK_S, Room, Seats
+from irs_dash.server.sockets import KernelSocket, ResumingSocket
 
-_USUAL_PORTS = range(8866, 8886)
-_RECLAIM_EVERY_MS = 3000
 _MAX_REQUEST_BYTES = 2**20
+_PAGES = {"/": DASHBOARD} | {f"/lessons/{name}": f"lessons/{name}.ipynb" for name in LESSONS}
 # Of Voilà's routes, a page needs only these. The rest would serve files or ask for a password.
 _KEPT_ROUTES = (
     "/api/kernels/",
     "/voila/templates/",
     "/voila/static/",
-    "/voila/api/",
+    "/voila/api/themes/",
     "/voila/labextensions/",
 )
-# Trust concerns saved outputs, which our notebooks lack. Tornado misreads Jupyter's own ping settings.
-# An ended kernel's stream may still have had an event queued.
-_FALSE_ALARMS = ("is not trusted", "cannot be longer than the websocket_ping_interval", "for closed stream")
 _EXTENSIONS = ["anywidget", "@jupyter-widgets/jupyterlab-manager", "@voila-dashboards/widgets-manager8"]
 
 
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
+def _configuration(access: Access, room: Room) -> Config:
+    def page_config(given: dict[str, Any], **_: Any) -> dict[str, Any]:
+        # Browsers keep cookies from a page in another site's frame, so the page carries the token itself.
+        return given | {"token": access.token, "irsDashHoldSeconds": room.hold_s}
 
-
-def bind(host: str, port: int | None) -> list[socket.socket]:
-    """Listen on `port`, or on a free one if it is None."""
-    for candidate in [*_USUAL_PORTS, 0] if port is None else [port]:
-        try:
-            return netutil.bind_sockets(candidate, host)
-        except OSError as error:
-            failure = error
-            if error.errno != errno.EADDRINUSE:
-                break
-    remedy = (
-        "choose another --port, or leave it out"
-        if failure.errno == errno.EADDRINUSE
-        else "check --host and --port"
+    config = Config()
+    config.VoilaConfiguration = Config(
+        extension_allowlist=_EXTENSIONS,
+        allow_template_override="NO",
+        allow_theme_override="NO",
+        kernel_spec_manager_class=ThisPython,
+        multi_kernel_manager_class=DisposableKernels,
+        page_config_hook=page_config,
     )
-    raise OSError(f"Cannot listen on {host}, port {candidate} ({failure.strerror}): {remedy}.")
+    # A restarted kernel would have no dashboard in it. The page says so, and a reload starts afresh.
+    config.KernelManager.autorestart = False
+    # Each line keeps what its page has not heard.
+    config.MappingKernelManager.buffer_offline_messages = False
+    # Our notebooks are signed at each start, and not in the user's own records.
+    config.NotebookNotary = Config(db_file=":memory:", secret=os.urandom(32))
+    if folder := folder_for_sockets():
+        # Jupyter picks a kernel's TCP ports seconds before the kernel binds them, and in a crowd another
+        # kernel can take one first. Socket files cannot collide.
+        config.KernelManager.transport = "ipc"
+        config.Voila.connection_dir_root = folder
+    return config
 
 
 class DashboardServer(Voila):  # type: ignore[misc]
-    def __init__(
-        self, host: str, port: int | None, token: str, max_visitors: int, open_browser: bool
-    ) -> None:
-        self._sockets, self._max_visitors = bind(host, port), max_visitors
-        config = Config()
-        config.VoilaConfiguration = Config(
-            preheat_kernel=True,
-            extension_allowlist=_EXTENSIONS,
-            allow_template_override="NO",
-            allow_theme_override="NO",
-            kernel_spec_manager_class=ThisPython,
-            multi_kernel_manager_class=DisposableKernels,
-        )
-        # A restarted kernel would have no dashboard in it. The page says so, and a reload starts afresh.
-        config.KernelManager.autorestart = False
-        # Refilling the pool at once would compete with the page that has just been opened.
-        config.VoilaKernelManager.fill_delay = 3
+    def __init__(self, access: Access, port: int | None, room: Room, open_browser: bool) -> None:
+        self._access, self._room, self._sockets = access, room, bind(access.host, port)
         super().__init__(
-            config=config,
-            ip=host,
+            config=_configuration(access, room),
+            ip=access.host,
             port=self._sockets[0].getsockname()[1],
-            token=token,
+            token=access.token,
+            base_url=access.base_url,
+            server_url="/",
             open_browser=open_browser,
-            notebook_path=str(NOTEBOOKS / "dashboard.ipynb"),
+            root_dir=str(NOTEBOOKS),
             config_file_paths=[],
             log_level=logging.WARNING,
-            tornado_settings={
-                # Without a token, refusing foreign Host headers is what keeps other web sites out.
-                "allow_remote_access": not is_loopback(host) or bool(token),
-            },
+            # Each line sends its own pings, and a late answer is no reason to close it.
+            tornado_settings=access.tornado_settings() | {"ws_ping_interval": 0},
         )
-        for log in (self.log, logging.getLogger("tornado.general")):
-            log.addFilter(lambda record: not any(text in record.getMessage() for text in _FALSE_ALARMS))
 
     def setup_template_dirs(self) -> None:
         super().setup_template_dirs()
         self.template_paths: list[str] = [str(ASSETS / "template"), *self.template_paths]
 
     def init_handlers(self) -> list[tuple[Any, ...]]:
-        rendering = {
-            "template_paths": self.template_paths,
-            "config": self.config,
-            "voila_configuration": self.voila_configuration,
-        }
-        pages = {"/": "dashboard.ipynb"} | {f"/lessons/{name}": f"lessons/{name}.ipynb" for name in LESSONS}
-        needs_token = "Open the whole link that you were given, including the part that starts with ?token=."
-        return [
+        routes: list[tuple[Any, ...]] = [
             (r"/api/kernels/(?P<kernel_id>[\w-]+)/channels", KernelSocket),
+            (r"/api/kernels/(?P<kernel_id>[\w-]+)/resume", ResumingSocket),
+            (r"/voila/api/shutdown/([\w-]+)", Goodbye),
             *(route for route in super().init_handlers() if route[0].startswith(_KEPT_ROUTES)),
-            *(
-                (path, NotebookPage, {"notebook_path": notebook, **rendering})
-                for path, notebook in pages.items()
-            ),
+            *((path, NotebookPage, {"notebook": notebook}) for path, notebook in _PAGES.items()),
+            (r"/irs-dash/turn/([\w-]+)", Turn),
             ("/irs-dash/plotly.js", PlotlyScript),
-            (
-                "/login",
-                Refusal,
-                {"status": 403, "title": "This dashboard needs its token", "message": needs_token},
-            ),
-            (".*", Refusal, {"status": 404, "title": "No such page", "message": "The dashboard is at /."}),
+            ("/login", Login),
         ]
+        if prefix := re.escape(self.base_url.rstrip("/")):
+            # Some proxies pass the prefix on, and others strip it.
+            routes = [
+                *((prefix + path, *rest) for path, *rest in routes),
+                (prefix, web.RedirectHandler, {"url": self.base_url, "permanent": False}),
+                *routes,
+            ]
+        return [*routes, (".*", Missing)]
 
     def listen(self) -> None:
         self.ioloop = ioloop.IOLoop.current()
         loop = asyncio.get_event_loop()
-        self.app.settings["seats"] = seats = Seats(self.kernel_manager, self._max_visitors)
-        ioloop.PeriodicCallback(seats.reclaim, _RECLAIM_EVERY_MS).start()
-        listener = httpserver.HTTPServer(self.app, max_body_size=_MAX_REQUEST_BYTES)
-        listener.add_sockets(self._sockets)
-
         should_stop = asyncio.Event()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(should_stop.set))
-
-        everywhere = self.ip in ("0.0.0.0", "::", "")
-        address = self._address("localhost" if everywhere else self.ip)
-        print(f"irs-dash is running at {address}")
-        if not is_loopback(self.ip):
-            print(f"Share this link: {self._address(socket.gethostname()) if everywhere else address}")
-        print(f"Up to {self._max_visitors} visitors at once. Press Ctrl-C to stop.", flush=True)
-        if self.open_browser:
-            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         try:
-            loop.run_until_complete(should_stop.wait())
+            loop.run_until_complete(self._serve(should_stop))
         finally:
             self.stop()
 
     def stop(self) -> None:
-        # The server's loop stays stopped, or visitors in the queue would start kernels while others end.
+        # The server's loop stays stopped, or Voilà would report each kernel that ends while it starts.
         asyncio.run(self.kernel_manager.kill_all())
         shutil.rmtree(self.connection_dir)
 
-    def _address(self, host: str) -> str:
-        query = f"?{urlencode({'token': self.token})}" if self.token else ""
-        return f"http://{f'[{host}]' if ':' in host else host}:{self.port}/{query}"
+    async def _serve(self, should_stop: asyncio.Event) -> None:
+        for notebook in _PAGES.values():
+            self.contents_manager.notary.sign(nbformat.read(NOTEBOOKS / notebook, as_version=4))  # type: ignore[no-untyped-call]
+        options = {
+            "template_paths": self.template_paths,
+            "config": self.config,
+            "voila_configuration": self.voila_configuration,
+        }
+        renderer = Renderer(self.app.settings, options, self._access.token)
+        self.app.settings["seats"] = seats = Seats(self.kernel_manager, renderer, self._room)
+        httpserver.HTTPServer(self.app, max_body_size=_MAX_REQUEST_BYTES).add_sockets(self._sockets)
+        self._announce()
+
+        is_preparing = self._room.ready > 1
+        while not should_stop.is_set():
+            await seats.tick()
+            if is_preparing and seats.prepared >= self._room.ready:
+                is_preparing = False
+                print(f"{self._room.ready} kernels are ready.", flush=True)
+            with suppress(TimeoutError):
+                await asyncio.wait_for(should_stop.wait(), TICK_S)
+        seats.say_goodbye()
+        await self.kernel_manager.stop_launching()
+
+    def _announce(self) -> None:
+        everywhere = self.ip in ("0.0.0.0", "::", "")
+        link = self._access.link("localhost" if everywhere else self.ip, self.port)
+        print(f"irs-dash is running at {link}")
+        if not is_loopback(self.ip):
+            shared = self._access.link(socket.gethostname(), self.port) if everywhere else link
+            print(f"Share this link: {shared}")
+        print(f"Up to {self._room.capacity} visitors at once. Press Ctrl-C to stop.", flush=True)
+        if self.open_browser:
+            threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()

@@ -1,101 +1,137 @@
-"""The routes that irs-dash adds to Voilà's."""
+"""The pages that visitors ask for."""
 
-import asyncio
-import re
 from functools import cache
 from typing import Any
 
-from tornado import escape, web
-from voila.tornado.handler import TornadoVoilaHandler
-from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
+from jupyter_server.auth.decorator import allow_unauthenticated
+from jupyter_server.base.handlers import JupyterHandler
+from tornado import template, web
 
-from irs_dash.resources import plotly_js
-from irs_dash.server.kernels import START_S
-from irs_dash.server.seats import Seats
+from irs_dash.resources import ASSETS, plotly_js
+from irs_dash.server.seats import TICK_S, Seat, Seats
 
-_KERNEL_IN_PAGE = re.compile(r'"kernelId": "([\w-]+)"')
-
-
-def error_page(handler: web.RequestHandler, title: str, message: str) -> str:
-    template = handler.settings["voila_jinja2_env"].get_template("error.html")
-    return str(template.render(status_message=title, message=message))
+_TEMPLATES = template.Loader(str(ASSETS / "template"), whitespace="all")
 
 
-def refuse(handler: web.RequestHandler, status: int, title: str, message: str) -> None:
-    handler.set_status(status)
-    handler.finish(error_page(handler, title, message))
+class _Page(JupyterHandler):
+    """Each of these decides for itself who may see it, and says why not."""
 
-
-class NotebookPage(TornadoVoilaHandler):  # type: ignore[misc]
-    """One of our notebooks, while there is a seat for another visitor."""
-
-    _has_left = False
-
-    def on_connection_close(self) -> None:
-        self._has_left = True
-
-    @web.authenticated
-    async def get(self) -> None:
+    @property
+    def seats(self) -> Seats:
         seats: Seats = self.settings["seats"]
-        if seats.is_full:
-            self.set_header("Retry-After", "30")
-            refuse(
-                self,
-                503,
-                "This dashboard is full",
-                f"All {seats.capacity} places are taken. Close any other tab of it that you have open, and "
-                "reload in a minute. Whoever runs it can allow more with --max-visitors.",
-            )
+        return seats
+
+    def set_default_headers(self) -> None:
+        super().set_default_headers()
+        self.set_header("Cache-Control", "no-store")
+
+    def refuse(self, status: int, title: str, message: str) -> None:
+        self.set_status(status)
+        self.finish(_TEMPLATES.load("error.html").generate(status_message=title, message=message))
+
+    def refuse_without_token(self) -> None:
+        self.refuse(
+            403,
+            "This dashboard needs its token",
+            "Open the whole link that you were given, including the part that starts with ?token=.",
+        )
+
+    def deliver(self, seat: Seat | None) -> None:
+        if seat is not None and seat.page is not None:
+            self.finish(seat.page)
             return
-        # Reading this sets the cookie without which a closing page may not shut its kernel down.
-        _ = self.xsrf_token
-        async with seats.reserve() as kernels:
-            if self._has_left:
-                return
-            try:
-                async with asyncio.timeout(START_S):
-                    await self._render(kernels)
-            except (TimeoutError, RuntimeError) as error:
-                self.log.warning("A visitor's kernel did not start: %r", error)
-                self._show_failure()
-                for kernel in kernels:
-                    if kernel in self.kernel_manager:
-                        await self.kernel_manager.shutdown_kernel(kernel)
-
-    async def _render(self, kernels: list[str]) -> None:
-        async for html in self.get_generator():
-            kernels += _KERNEL_IN_PAGE.findall(html)
-            for kernel in kernels:
-                if not await self.kernel_manager.is_running(kernel):
-                    raise RuntimeError("The kernel died.")
-            self.write(html)
-            self.flush()
-
-    def _show_failure(self) -> None:
-        page = error_page(
-            self,
+        self.refuse(
+            503,
             "The dashboard could not start",
             "Its Python process stopped, or took over a minute. Reload the page to try again. If this keeps "
             "happening, the machine that serves it may be overloaded or out of memory.",
         )
-        self.set_status(503)
-        # A spinner may have gone out already. Replacing it in place keeps the settings in the address.
-        self.write(f"<script>document.documentElement.innerHTML = {escape.json_encode(page)}</script>")
+
+    def write_error(self, status_code: int, **details: Any) -> None:
+
+        if status_code == 403 and not self.check_host():
+            self.refuse(
+                403,
+                "This dashboard does not answer to that name",
+                "Whoever runs it can allow this address by starting it with "
+                f"--allow-host {self.request.host_name}.",
+            )
+        else:
+            super().write_error(status_code, **details)
 
 
-class KernelSocket(VoilaKernelWebsocketHandler):  # type: ignore[misc]
-    async def open(self, kernel_id: str) -> None:
-        # A change is answered by several small messages, and each could wait 40 ms for an acknowledgement.
-        self.set_nodelay(True)
-        await super().open(kernel_id)
+class NotebookPage(_Page):
+    """One of our notebooks, while there is a seat for another visitor."""
+
+    _seat: Seat | None = None
+
+    def initialize(self, notebook: str) -> None:
+        self._notebook = notebook
+
+    @allow_unauthenticated
+    async def get(self) -> None:
+        if self.current_user is None:
+            self.refuse_without_token()
+        elif self.seats.is_full:
+            self.set_header("Retry-After", "30")
+            self.refuse(
+                503,
+                "This dashboard is full",
+                f"All {self.seats.room.capacity} places are taken. Close any other tab of it that you have "
+                "open, and reload in a minute. Whoever runs it can allow more with --max-visitors.",
+            )
+        else:
+            await self._seat_visitor()
+
+    def on_connection_close(self) -> None:
+        if self._seat is not None:
+            self.seats.release(self._seat)
+
+    async def _seat_visitor(self) -> None:
+        self._seat = seat = self.seats.admit(self._notebook)
+        if not seat.settled.is_set() and "text/html" in self.request.headers.get("Accept", ""):
+            self.set_status(202)
+            self.finish(_TEMPLATES.load("waiting.html").generate(base_url=self.base_url, seat=seat.id))
+            return
+        # A program cannot use a waiting page, so its request waits instead.
+        while not await seat.wait(TICK_S):
+            pass
+        self.deliver(seat)
 
 
-class Refusal(web.RequestHandler):
-    def initialize(self, **refusal: Any) -> None:
-        self._refusal = refusal
+class Turn(_Page):
+    """What a waiting page asks for until it gets the real one. Knowing the seat's id is the proof."""
 
+    @allow_unauthenticated
+    async def get(self, seat_id: str) -> None:
+        seat = self.seats.find(seat_id)
+        if seat is None or await seat.wait(1):
+            self.deliver(seat)
+        else:
+            self.set_status(202)
+            self.finish({"ahead": self.seats.ahead_of(seat)})
+
+
+class Goodbye(web.RequestHandler):
+    """Voilà's own route needs a cookie, which a framed page lacks. Knowing the seat's id is the proof."""
+
+    def post(self, seat_id: str) -> None:
+        seats: Seats = self.settings["seats"]
+        if seat := seats.find(seat_id):
+            seats.release(seat)
+        self.set_status(204)
+
+
+class Login(_Page):
+    @allow_unauthenticated
     def get(self) -> None:
-        refuse(self, **self._refusal)
+        self.refuse_without_token()
+
+
+class Missing(_Page):
+    @allow_unauthenticated
+    def get(self) -> None:
+        self.refuse(404, "No such page", f"The dashboard is at {self.base_url}.")
 
 
 class PlotlyScript(web.RequestHandler):

@@ -1,29 +1,37 @@
 """How the server starts and ends its visitors' kernels."""
 
+import asyncio
 import os
 import socket
-from datetime import UTC, datetime, timedelta
+import tempfile
+from contextvars import ContextVar
 from typing import Any
-from weakref import WeakSet
 
+import zmq
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
-# Voilà stops waiting for a kernel after this long, but never ends it or its page.
-START_S = 60
+# Voilà starts a page's kernel itself. Whoever asks it for a page names that kernel here first.
+next_kernel_id: ContextVar[str] = ContextVar("next_kernel_id")
+
+# Longer than the folder and the file that Voilà and Jupyter name for a kernel's socket.
+_SOCKET_NAME_LENGTH = 66
 
 
-def _can_hold_a_socket(path: str) -> bool:
-    """Windows and some file systems cannot, and the path may be only about 100 bytes long."""
+def folder_for_sockets() -> str | None:
+    """Windows and some file systems cannot hold socket files, and a path may be only about 100 bytes long."""
     if os.name != "posix":
-        return False
-    try:
-        with socket.socket(socket.AF_UNIX) as probe:
-            probe.bind(path)
-    except OSError:
-        return False
-    os.remove(path)
-    return True
+        return None
+    for folder in (tempfile.gettempdir(), "/tmp"):
+        path = os.path.join(folder, os.urandom(_SOCKET_NAME_LENGTH // 2).hex())
+        try:
+            with socket.socket(socket.AF_UNIX) as probe:
+                probe.bind(path)
+        except OSError:
+            continue
+        os.remove(path)
+        return folder
+    return None
 
 
 class ThisPython(KernelSpecManager):
@@ -48,38 +56,44 @@ class DisposableKernels(AsyncMappingKernelManager):
     def __init__(self, **options: Any) -> None:
         parent: Any = super()
         parent.__init__(**options)
-        # Jupyter's own list lacks the kernels that are still starting.
-        self._launched: WeakSet[Any] = WeakSet()
+        self._launching = asyncio.Lock()
+        self._ending: set[str] = set()
+        # The default of 1,023 sockets runs out at about 150 visitors.
+        self.context.set(zmq.MAX_SOCKETS, self.context.get(zmq.SOCKET_LIMIT))
 
-    def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> tuple[Any, str, str]:
-        kernel, kernel_name, kernel_id = super().pre_start_kernel(kernel_name, kwargs)
-        # Jupyter picks a kernel's TCP ports seconds before the kernel binds them, and in a crowd another
-        # kernel can take one first. Socket files cannot collide.
-        path = os.path.join(self.connection_dir, kernel_id[:13])
-        if _can_hold_a_socket(f"{path}-1"):
-            kernel.transport, kernel.ip, kernel.cache_ports = "ipc", path, False
-        self._launched.add(kernel)
-        return kernel, kernel_name, kernel_id
+    def new_kernel_id(self, **_: Any) -> str:
+        return next_kernel_id.get()
 
-    async def is_running(self, kernel_id: str) -> bool:
-        kernel: Any = self.get_kernel(kernel_id) if kernel_id in self else None
-        return kernel is not None and await kernel.is_alive()
-
-    async def end_stalled(self) -> None:
-        """End the kernels that never answered. No page knows of them."""
-        overdue = datetime.now(UTC) - timedelta(seconds=START_S)
-        for kernel_id in self.list_kernel_ids():
-            kernel: Any = self.get_kernel(kernel_id) if kernel_id in self else None
-            if kernel and kernel.execution_state == "starting" and kernel.last_activity < overdue:
-                await self.shutdown_kernel(kernel_id)
-
-    async def shutdown_kernel(self, kernel_id: str, *_: Any, **options: Any) -> None:  # type: ignore[override]
+    async def start_kernel(self, **options: Any) -> str:  # type: ignore[override]
         parent: Any = super()
-        await parent.shutdown_kernel(kernel_id, **options | {"now": True})
+        async with self._launching:
+            return str(await parent.start_kernel(**options))
+
+    async def has_died(self, kernel_id: str) -> bool:
+        kernel: Any = self.get_kernel(kernel_id) if kernel_id in self else None
+        return kernel is not None and not await kernel.is_alive()
+
+    async def end(self, kernel_id: str) -> None:
+        if kernel_id in self and kernel_id not in self._ending:
+            self._ending.add(kernel_id)
+            parent: Any = super()
+            kernel: Any = self.get_kernel(kernel_id)
+            try:
+                # Its streams are quiet once it has gone. Closed before, they can complain of queued events.
+                await kernel.provisioner.kill()
+                await kernel.provisioner.wait()
+                await parent.shutdown_kernel(kernel_id, now=True)
+            finally:
+                self._ending.remove(kernel_id)
+
+    async def stop_launching(self) -> None:
+        """For good. Jupyter does not list a kernel while it launches one, so this waits for that."""
+        await self._launching.acquire()
 
     async def kill_all(self) -> None:
         """For when the server's event loop has stopped. `shutdown_all` would wait for tasks on that loop."""
-        running = [kernel.provisioner for kernel in self._launched if kernel.has_kernel]
+        kernels: list[Any] = [self.get_kernel(kernel_id) for kernel_id in self.list_kernel_ids()]
+        running = [kernel.provisioner for kernel in kernels if kernel.has_kernel]
         for process in running:
             await process.kill()
         for process in running:

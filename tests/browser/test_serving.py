@@ -75,7 +75,7 @@ def test_off_loopback_a_token_is_needed(visit):
 
 
 def test_a_full_server_says_so_and_reclaims_closed_tabs(visit, browser):
-    with dashboard_server("--max-visitors", "2") as server:
+    with dashboard_server("--max-visitors", "2", "--hold", "6") as server:
         first = visit("#n=11", server.url)
         # This profile will close without a goodbye, as a dropped laptop does.
         vanishing = browser.new_page()
@@ -88,9 +88,8 @@ def test_a_full_server_says_so_and_reclaims_closed_tabs(visit, browser):
         wait_until(lambda: len(server.kernels()) == 3)
         first.page.goto("about:blank")
         wait_until(lambda: len(server.kernels()) == 2, 20)
-        vanishing.wait_for_timeout(4000)  # Until the server has looked, it counts as still arriving.
         vanishing.context.close()
-        wait_until(lambda: len(server.kernels()) == 1, 150)
+        wait_until(lambda: len(server.kernels()) == 1, 60)
         assert fetch(server.url)[0] == 200
 
 
@@ -112,11 +111,13 @@ def test_20_visitors_at_once_each_get_their_own_dashboard():
         with visitors[seed] as visitor:
             return visitor.edit(seed=seed, n=10 + seed, draws=10)
 
+    # macOS starts with this limit on open files, which is too low for them.
+    command = ("sh", "-c", 'ulimit -Sn 256 && exec "$0" -m irs_dash --no-browser --port 0', sys.executable)
     # The server stops first, which releases any visitor still waiting for it.
-    with ThreadPoolExecutor(20) as pool, dashboard_server() as server:
+    with ThreadPoolExecutor(20) as pool, Server(*command) as server:
         visitors = list(pool.map(WireVisitor, [server.url] * 20))
         screens = list(pool.map(attend, range(20)))
-        assert "Traceback" not in server.log
+        assert server.log.splitlines()[2:] == []
     for seed, views in enumerate(screens):
         scenario = irs.Scenario(seed=seed, n=10 + seed)
         assert f">{irs.solve(scenario).ee:#.4g}<" in views["answer"]["html"]

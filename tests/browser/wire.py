@@ -7,19 +7,22 @@ import urllib.error
 import urllib.request
 import uuid
 
+from jupyter_server.services.kernels.connection.base import deserialize_msg_from_ws_v1, serialize_msg_to_ws_v1
 from websocket import ABNF, create_connection
 
 from tests.browser.harness import PATIENCE_S
 
 # A crowd queues for its kernels. This bounds the whole wait, since keep-alives renew a socket's timeout.
 _LONGEST_WAIT_S = 240
+# The framing that browsers use.
+_PROTOCOL = "v1.kernel.websocket.jupyter.org"
 
 
-def fetch(url):
+def fetch(url, **headers):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     page, deadline = b"", time.monotonic() + _LONGEST_WAIT_S
     try:
-        with direct.open(url, timeout=_LONGEST_WAIT_S) as response:
+        with direct.open(urllib.request.Request(url, headers=headers), timeout=_LONGEST_WAIT_S) as response:
             while piece := response.read1():
                 assert time.monotonic() < deadline, f"the page never ended: {piece[-200:]}"
                 page += piece
@@ -31,16 +34,32 @@ def fetch(url):
 class WireVisitor:
     """Opens the page, and then speaks to its kernel as the page's script does."""
 
-    def __init__(self, url):
-        status, page = fetch(url)
+    def __init__(self, url, **headers):
+        status, page = fetch(url, **headers)
         assert status == 200, page
         kernel, self._widget = (
             re.search(rf'"{key}": "([\w-]+)"', page)[1] for key in ("kernelId", "model_id")
         )
-        self._session, self._requests, self.first_shown_s = uuid.uuid4().hex, 0, {}
-        address = f"{url.replace('http', 'ws')}api/kernels/{kernel}/channels?session_id={self._session}"
-        self._socket = create_connection(address, timeout=PATIENCE_S, http_no_proxy=["127.0.0.1"])
+        self._address = f"{url.replace('http', 'ws')}api/kernels/{kernel}/channels"
+        self._requests, self.first_shown_s, self._socket = 0, {}, None
+        self.connect(host=headers.get("Host"), suppress_origin=True)
+
+    def connect(self, **options):
+        self._session = uuid.uuid4().hex
+        self._socket = create_connection(
+            f"{self._address}?session_id={self._session}",
+            subprotocols=[_PROTOCOL],
+            timeout=PATIENCE_S,
+            http_no_proxy=["127.0.0.1"],
+            **options,
+        )
         self._ask(type="hello", link="")
+
+    def vanish_while_answered(self):
+        for _ in range(30):
+            self._post(type="hello", link="")
+        self._socket.recv()
+        self._socket.shutdown()
 
     def __enter__(self):
         return self
@@ -55,27 +74,32 @@ class WireVisitor:
             "parent_header": {},
             "metadata": {},
             "content": content,
-            "channel": "shell",
         }
-        self._socket.send(json.dumps(message))
+        self._socket.send_binary(
+            serialize_msg_to_ws_v1(message, "shell", lambda part: json.dumps(part).encode())
+        )
 
     def edit(self, **values):
         """The views that changed, once the kernel is done. `first_shown_s` says when each first came."""
         return self._ask(type="edit", values=values)
 
-    def _ask(self, **request):
+    def _post(self, **request):
         self._requests += 1
-        started, views, is_answered = time.perf_counter(), {}, False
-        self.first_shown_s = {}
         content = {**request, "number": self._requests}
         self.send("comm_msg", {"comm_id": self._widget, "data": {"method": "custom", "content": content}})
+
+    def _ask(self, **request):
+        started, views, is_answered = time.perf_counter(), {}, False
+        self.first_shown_s = {}
+        self._post(**request)
         while True:
             assert time.perf_counter() - started < _LONGEST_WAIT_S, f"no whole answer to {request}"
             kind, frame = self._socket.recv_data(control_frame=True)
             assert kind != ABNF.OPCODE_CLOSE, "the server hung up"
-            if kind != ABNF.OPCODE_TEXT:
+            if kind != ABNF.OPCODE_BINARY:
                 continue
-            message = json.loads(frame)["content"].get("data", {}).get("content", {"type": None})
+            _, (_, _, _, content, *_) = deserialize_msg_from_ws_v1(frame)
+            message = json.loads(content).get("data", {}).get("content", {"type": None})
             if message["type"] == "state":
                 is_answered |= message["answers"]["number"] == self._requests
             elif is_answered and message["type"] == "view":
