@@ -1,8 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Node comes from pip with the other tools. Only the checks of the scripts use it.
+NPM := PATH="$(abspath $(BIN)):$$PATH" npm
 
-.PHONY: run test lint bench screenshots browser
+.PHONY: run test lint bench stress screenshots browser
 
 run: $(VENV)/.run
 	$(BIN)/irs-dash $(ARGS)
@@ -10,13 +12,17 @@ run: $(VENV)/.run
 test: $(VENV)/.dev browser
 	$(BIN)/python -m pytest $(ARGS)
 
-lint: $(VENV)/.dev
+lint: $(VENV)/.dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(NPM) run --silent lint
 
 bench: $(VENV)/.bench browser
 	$(BIN)/python -m benchmarks $(ARGS)
+
+stress: $(VENV)/.dev
+	$(BIN)/python -m benchmarks $(or $(ARGS),soak crowd)
 
 screenshots: $(VENV)/.dev browser
 	$(BIN)/python -m benchmarks.screenshots
@@ -33,6 +39,10 @@ $(VENV)/.run: pyproject.toml | $(BIN)/pip
 $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@ $(VENV)/.run
+
+node_modules/.installed: package.json | $(VENV)/.dev
+	$(NPM) install --no-package-lock --no-audit --no-fund
+	touch $@
 
 # Debian's Chromium where apt has one, and Playwright's own download anywhere else.
 browser: | $(VENV)/.dev

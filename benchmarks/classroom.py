@@ -8,7 +8,7 @@ from statistics import median
 import irs_dash as irs
 from benchmarks.references import FIGURE_WIDGET, stock_voila
 from benchmarks.row import Row
-from irs_dash.app.settings import TABS
+from irs_dash.app.options import TABS
 from tests.browser.harness import Watched, chromium, dashboard_server
 from tests.browser.wire import WireVisitor
 

@@ -12,5 +12,5 @@ with dashboard_server() as server, chromium() as browser:
     screen = Screen(page).settle()
     screen.card("evolution").get_by_text("Q = 0 ").wait_for()
     screen.settle().page.screenshot(path=IMAGES / "overview.png")
-    screen.field("preset").select_option("ao_stalls")
+    screen.choose("preset", "ao_stalls")
     screen.settle().page.screenshot(path=IMAGES / "landscape.png")

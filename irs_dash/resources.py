@@ -22,6 +22,11 @@ def asset(name: str) -> str:
     return (ASSETS / name).read_text(encoding="utf-8")
 
 
+def widget_files(suffix: str) -> dict[str, str]:
+    """The text of the widget's scripts or styles, by file name and in that order."""
+    return {path.name: path.read_text(encoding="utf-8") for path in sorted(ASSETS.glob(f"widget/*{suffix}"))}
+
+
 def plotly_js() -> bytes:
     """Plotly's own copy, so that no page fetches anything from outside."""
     from plotly.offline import get_plotlyjs

@@ -1,5 +1,16 @@
 // One Plotly chart. It keeps the visitor's zoom and legend choices across redraws.
 
+import { listenForClicks } from "./clicks.js";
+import { one } from "./dom.js";
+import { fit } from "./fitting.js";
+import { Legend } from "./legend.js";
+import { darkened } from "./theme.js";
+
+/** @import { Attributes, Figure, Plot, Plotly } from "./host.js" */
+/** @import { ViewUpdate } from "./messages.js" */
+/** @import { Painter } from "./painter.js" */
+/** @import { Player } from "./player.js" */
+
 const PLOT_CONFIG = {
   displaylogo: false,
   doubleClick: false,
@@ -7,170 +18,196 @@ const PLOT_CONFIG = {
   modeBarButtons: [["zoomIn2d", "zoomOut2d", "autoScale2d"]],
 };
 const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
-const STACK_BELOW_PX = 560;
-const SHORT_BELOW_PX = 250;
 
-class Chart {
-  constructor(card, painter, { playedUpTo, onClick }) {
-    Object.assign(this, { card, painter, playedUpTo, onClick, zoom: {} });
-    this.plot = card.querySelector("[data-part=plot]");
-    this.legend = new Legend(card.querySelector("[data-part=legend]"), () => this.redraw());
-    this.unzoom = card.querySelector("[data-part=unzoom]");
-    this.unzoom.hidden = true;
-    this.unzoom.onclick = () => this.resetZoom();
+export class Chart {
+  /** @type {(x: number, y: number) => void} */
+  onClick = () => {};
+  /** @type {ViewUpdate | undefined} */
+  #view;
+  /** @type {Figure | undefined} */
+  #darkFigure;
+  /** @type {Record<string, Attributes>} */
+  #zoom = {};
+  #size = "";
+  #frame = "";
+  #isDrawn = false;
+  #isMoving = false;
+  #missedADraw = false;
+  /** @type {Plot} */
+  #plot;
+  #card;
+  #painter;
+  #player;
+  #legend;
+  #unzoom;
+
+  /**
+   * @param {HTMLElement} card
+   * @param {Painter} painter
+   * @param {Player} player
+   * @param {AbortSignal} signal
+   */
+  constructor(card, painter, player, signal) {
+    this.#card = card;
+    this.#painter = painter;
+    this.#player = player;
+    this.#plot = one(card, "[data-part=plot]");
+    this.#legend = new Legend(one(card, "[data-part=legend]"), () => this.redraw());
+    this.#unzoom = one(card, "[data-part=unzoom]");
+    this.#unzoom.hidden = true;
+    this.#unzoom.onclick = () => this.#resetZoom();
+    if ("clickable" in this.#plot.dataset) listenForClicks(this.#plot, (x, y) => this.onClick(x, y));
     // This also draws a chart whose tab has just been opened.
-    this.observer = new ResizeObserver(() => {
-      if (this.size !== `${this.plot.clientWidth}×${this.plot.clientHeight}`) this.redraw();
+    const observer = new ResizeObserver(() => {
+      if (this.#size !== `${this.#plot.clientWidth}×${this.#plot.clientHeight}`) this.redraw();
     });
-    this.observer.observe(this.plot);
+    observer.observe(this.#plot);
+    signal.addEventListener("abort", () => {
+      observer.disconnect();
+      painter.withdraw(this);
+      if (this.#isDrawn) painter.plotly?.purge(this.#plot);
+    });
   }
 
+  get showsSearch() {
+    return Boolean(this.#view?.extras.search);
+  }
+
+  /** @param {ViewUpdate} view */
   show(view) {
-    if (view.figure?.layout.uirevision !== this.view?.figure?.layout.uirevision) this.zoom = {};
-    this.view = view;
-    this.plot.hidden = !view.figure;
-    this.legend.show(view.figure?.data ?? []);
-    this.card.querySelector("[data-part=caption]").textContent = view.caption ?? "";
+    if (view.figure?.layout.uirevision !== this.#view?.figure?.layout.uirevision) this.#zoom = {};
+    this.#view = view;
+    this.#darkFigure = undefined;
+    this.#plot.hidden = !view.figure;
+    one(this.#card, "[data-part=caption]").textContent = view.caption;
     this.redraw();
   }
 
   redraw() {
-    if (this.view?.figure) this.painter.request(this);
-  }
-
-  resetZoom() {
-    this.zoom = {};
-    this.redraw();
+    const figure = this.#themed();
+    this.#legend.show(figure?.data ?? []);
+    if (figure) this.#painter.request(this);
   }
 
   resetChoices() {
-    this.legend.showAll();
-    this.resetZoom();
+    this.#legend.showAll();
+    this.#resetZoom();
   }
 
-  // The figure as the visitor has arranged it. Plotly writes into the layout that it is given.
-  arranged(upTo) {
-    const layout = structuredClone(this.view.figure.layout);
-    delete layout.uirevision;
-    for (const [axis, choice] of Object.entries(this.zoom)) {
-      if (layout[axis]) Object.assign(layout[axis], structuredClone(choice));
-    }
-    const data = this.view.figure.data.filter((trace) => !this.legend.hides(trace));
-    return { data: data.map((trace) => (trace.meta?.grows ? grownTo(trace, upTo) : { ...trace })), layout };
-  }
-
-  draw(Plotly) {
-    const { clientWidth: width, clientHeight: height } = this.plot;
-    this.size = `${width}×${height}`;
-    this.missedADraw = this.isMoving;
-    if (!width || !this.view.figure || this.isMoving) return;
-    const { data, layout } = this.arranged(this.playedUpTo(this.view.search));
-    const scale = parseFloat(getComputedStyle(this.plot).fontSize) / layout.font.size;
-    layout.font.size *= scale;
-    for (const axis of Object.values(layout)) if (axis.title) axis.title.font = { size: layout.font.size * 1.05 };
-    for (const side of "lrtb") layout.margin[side] *= scale;
-    if (height < SHORT_BELOW_PX * scale) layout.yaxis.title.text = layout.yaxis.title.text.replace("Worst-case ", "");
-    if (scale > 1.2) data.forEach((trace) => thicken(trace, scale));
-    if (width < STACK_BELOW_PX) layout.annotations?.forEach(tuckCallout);
-    if (layout.meta?.stacks && width < STACK_BELOW_PX * scale) stackPanels(layout);
-    // On a touch screen, dragging over a chart should scroll the page.
-    if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
-    const frame = this.view.figure.layout.uirevision && JSON.stringify([layout, this.size, data.map(withoutY)]);
-    if (this.view.partial && frame === this.frame && this.fitsTheAxes(data)) {
-      this.moveCurves(Plotly, data);
+  /** @param {Plotly} plotly */
+  draw(plotly) {
+    const [plot, view, themed] = [this.#plot, this.#view, this.#themed()];
+    const { clientWidth: width, clientHeight: height } = plot;
+    this.#size = `${width}×${height}`;
+    this.#missedADraw = this.#isMoving;
+    if (!width || !view || !themed || this.#isMoving) return;
+    const { data, layout } = this.#arranged(themed, this.#player.upTo(view.extras.search));
+    fit({ data, layout }, width, height, Number.parseFloat(getComputedStyle(plot).fontSize));
+    const frame = themed.layout.uirevision ? JSON.stringify([layout, this.#size, data.map(withoutY)]) : "";
+    if (view.partial && frame && frame === this.#frame && this.#fitsTheAxes(data)) {
+      this.#moveCurves(plotly, data);
     } else {
-      Plotly.react(this.plot, data, { ...layout, width, height, showlegend: false }, PLOT_CONFIG);
+      plotly.react(plot, data, { ...layout, width, height, showlegend: false }, PLOT_CONFIG);
     }
-    this.frame = frame;
-    this.unzoom.hidden = !Object.keys(this.zoom).length;
-    if (this.isListening) return;
-    this.isListening = true;
-    this.plot.on("plotly_relayout", (changes) => this.rememberZoom(changes));
-    this.plot.on("plotly_doubleclick", () => this.resetZoom());
-    // Plotly gives coordinates only in charts that set clickanywhere.
-    this.plot.on("plotly_click", ({ xvals, yvals }) => xvals && this.onClick(xvals[0], yvals[0]));
+    this.#frame = frame;
+    this.#unzoom.hidden = !Object.keys(this.#zoom).length;
+    if (this.#isDrawn) return;
+    this.#isDrawn = true;
+    plot.on("plotly_relayout", (changes) => this.#rememberZoom(changes));
+    plot.on("plotly_doubleclick", () => this.#resetZoom());
   }
 
-  // Plotly's own answer depends on an earlier hover, which a quick click or a tap does not give.
-  nearestInRow(x, row) {
-    let nearest = { distance: Infinity };
-    for (const trace of this.plot.data) {
-      trace.x.forEach((place, index) => {
-        const distance = place !== null && trace.y[index] === row ? Math.abs(place - x) : Infinity;
-        if (distance < nearest.distance) nearest = { distance, label: trace.customdata[index] };
-      });
-    }
-    return nearest.label;
-  }
-
-  fitsTheAxes(data) {
-    // Plotly reports no range after a redraw that changed nothing.
-    const [low, high] = this.plot.layout.yaxis.range ?? [Infinity, -Infinity];
-    return data.every((trace) => trace.yaxis || trace.y.every((y) => y === null || (low <= y && y <= high)));
-  }
-
-  // While a slider moves, the axes hold still if they can. That is easier to follow, and takes half the time.
-  async moveCurves(Plotly, data) {
-    this.isMoving = true;
-    try {
-      await Plotly.animate(this.plot, { data: data.map(({ y }) => ({ y })) }, AT_ONCE);
-    } finally {
-      this.isMoving = false;
-      if (this.missedADraw) this.redraw();
-    }
-  }
-
-  rememberZoom(changes) {
-    for (const key of Object.keys(changes)) {
-      const [, axis, property] = key.match(/^([xy]axis\d*)\.(range|autorange)/) ?? [];
-      if (property === "range") this.zoom[axis] = { range: [...this.plot.layout[axis].range], autorange: false };
-      else if (property && changes[key]) this.zoom[axis] = { autorange: true };
-    }
-    this.unzoom.hidden = !Object.keys(this.zoom).length;
-  }
-
-  // The whole chart with Plotly's own legend, without the slider's mark, at a size that suits a paper.
+  /**
+   * The whole chart on white, with Plotly's own legend, without the slider's mark, at a size that suits a paper.
+   * @param {"svg" | "png"} format
+   */
   async image(format) {
+    const [whole, plotly] = [this.#view?.figure, this.#painter.plotly];
+    if (!whole || !plotly) throw new Error("The chart is not drawn yet.");
     const options = { format, width: 800, height: 500, scale: format === "png" ? 3 : 1, imageDataOnly: true };
-    const figure = this.arranged(Infinity);
+    const figure = this.#arranged(whole, Infinity);
     for (const key of ["shapes", "annotations"]) {
-      figure.layout[key] = figure.layout[key]?.filter((mark) => mark.name !== "now");
+      figure.layout[key] = figure.layout[key]?.filter((/** @type {Attributes} */ mark) => mark.name !== "now");
     }
     figure.layout.font.size = 16;
     figure.layout.margin = { l: 84, r: 20, t: 40, b: 60 };
-    const text = await this.painter.Plotly.toImage(figure, options);
-    return format === "png" ? Uint8Array.from(atob(text), (c) => c.charCodeAt(0)) : new TextEncoder().encode(text);
+    const text = await plotly.toImage(figure, options);
+    return (format === "png" ? Uint8Array.from(atob(text), (c) => c.charCodeAt(0)) : new TextEncoder().encode(text))
+      .buffer;
   }
 
-  close() {
-    this.observer.disconnect();
-    this.painter.waiting.delete(this);
-    if (this.isListening) this.painter.Plotly.purge(this.plot);
+  #themed() {
+    const figure = this.#view?.figure;
+    if (!figure || !this.#card.closest(".irs-dark")) return figure;
+    this.#darkFigure ??= darkened(figure);
+    return this.#darkFigure;
+  }
+
+  #resetZoom() {
+    this.#zoom = {};
+    this.redraw();
+  }
+
+  /**
+   * The figure as the visitor has arranged it. Plotly writes into the layout that it is given.
+   * @param {Figure} figure
+   * @param {number} upTo
+   * @returns {Figure}
+   */
+  #arranged(figure, upTo) {
+    const layout = structuredClone(figure.layout);
+    delete layout.uirevision;
+    for (const [axis, choice] of Object.entries(this.#zoom)) {
+      if (layout[axis]) Object.assign(layout[axis], structuredClone(choice));
+    }
+    const data = figure.data.filter((trace) => !this.#legend.hides(trace));
+    return { data: data.map((trace) => (trace.meta?.grows ? grownTo(trace, upTo) : { ...trace })), layout };
+  }
+
+  /** @param {Attributes[]} data */
+  #fitsTheAxes(data) {
+    // Plotly reports no range after a redraw that changed nothing.
+    const [low, high] = this.#plot.layout.yaxis.range ?? [Infinity, -Infinity];
+    const fits = (/** @type {number | null} */ y) => y === null || (low <= y && y <= high);
+    return data.every((trace) => trace.yaxis || trace.y.every(fits));
+  }
+
+  /**
+   * While a slider moves, the axes hold still if they can. That is easier to follow, and takes half the time.
+   * @param {Plotly} plotly
+   * @param {Attributes[]} data
+   */
+  async #moveCurves(plotly, data) {
+    this.#isMoving = true;
+    try {
+      await plotly.animate(this.#plot, { data: data.map(({ y }) => ({ y })) }, AT_ONCE);
+    } finally {
+      this.#isMoving = false;
+      if (this.#missedADraw) this.redraw();
+    }
+  }
+
+  /** @param {Attributes} changes */
+  #rememberZoom(changes) {
+    for (const key of Object.keys(changes)) {
+      const [, axis, property] = key.match(/^([xy]axis\d*)\.(range|autorange)/) ?? [];
+      if (property === "range") this.#zoom[axis] = { range: [...this.#plot.layout[axis].range], autorange: false };
+      else if (property && changes[key]) this.#zoom[axis] = { autorange: true };
+    }
+    this.#unzoom.hidden = !Object.keys(this.#zoom).length;
   }
 }
 
-function thicken(trace, scale) {
-  if (trace.line?.width) trace.line = { ...trace.line, width: trace.line.width * scale };
-  if (typeof trace.marker?.size === "number") trace.marker = { ...trace.marker, size: trace.marker.size * scale };
-}
-
-// A narrow chart has no room beside a point, so its callout goes above or below.
-function tuckCallout(annotation) {
-  if (annotation.showarrow) Object.assign(annotation, { ax: 0, ay: annotation.ay > 20 ? 45 : -45 });
-}
-
+/** @param {Attributes} trace */
 function withoutY(trace) {
   return { ...trace, y: null };
 }
 
+/**
+ * @param {Attributes} trace
+ * @param {number} iteration
+ */
 function grownTo(trace, iteration) {
-  const beyond = trace.customdata.findIndex((value) => value > iteration);
+  const beyond = trace.customdata.findIndex((/** @type {number} */ value) => value > iteration);
   return beyond < 0 ? { ...trace } : { ...trace, x: trace.x.slice(0, beyond), y: trace.y.slice(0, beyond) };
-}
-
-function stackPanels(layout) {
-  layout.xaxis.domain = layout.xaxis2.domain = [0, 1];
-  layout.xaxis.title.text = "";
-  layout.yaxis.domain = [0.56, 1];
-  layout.yaxis2.domain = [0, 0.45];
 }

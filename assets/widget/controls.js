@@ -1,118 +1,141 @@
-// Sliders, boxes and tabs. They respond at once; the kernel's answer never overwrites a newer edit.
+// Shows the stock ipywidgets controls in their slots. They send their values to the kernel by themselves.
 
-// A drag sends at most this often, which leaves the fast schemes time to appear between steps.
-const SEND_INTERVAL_MS = 80;
+import { all, one } from "./dom.js";
+import { referredTo } from "./widgets.js";
 
-class Controls {
-  constructor(root, send, onEdit) {
-    Object.assign(this, { root, send, onEdit, values: {}, unsent: {}, unanswered: new Map() });
-    this.inputs = [...root.querySelectorAll("[data-name]")];
-    this.tabs = [...root.querySelectorAll("[data-tab]")];
-    for (const input of this.inputs) {
-      input.addEventListener(input.type === "range" ? "input" : "change", () => {
-        delete input.dataset.typing;
-        this.edit({ [input.dataset.name]: valueOf(input) });
-      });
-      if (!["text", "number"].includes(input.type)) continue;
-      input.addEventListener("input", () => (input.dataset.typing = ""));
-      input.addEventListener("blur", () => delete input.dataset.typing);
-    }
-    for (const button of root.querySelectorAll("[data-clears]")) {
-      button.onclick = () => this.edit(Object.fromEntries(button.dataset.clears.split(" ").map((name) => [name, null])));
-    }
-    this.tabs.forEach((tab, index) => {
-      tab.onclick = () => this.edit({ tab: tab.dataset.tab });
-      tab.onkeydown = (event) => {
-        const target = { ArrowRight: index + 1, ArrowLeft: index - 1, Home: 0, End: -1 }[event.key];
-        if (target === undefined) return;
-        event.preventDefault();
-        const next = this.tabs.at(target % this.tabs.length);
-        next.focus();
-        next.click();
-      };
+/** @import { Model, StockView } from "./host.js" */
+/** @import { Send, StateUpdate, Value } from "./messages.js" */
+
+export class Controls {
+  /** @type {Record<string, Value>} */
+  #values = {};
+  #root;
+  #model;
+  #send;
+  #onEdit;
+  #signal;
+
+  /**
+   * @param {HTMLElement} root
+   * @param {Model} model
+   * @param {Send} send
+   * @param {(name: string) => void} onEdit hears at once of a visitor's change
+   * @param {AbortSignal} signal
+   */
+  constructor(root, model, send, onEdit, signal) {
+    this.#root = root;
+    this.#model = model;
+    this.#send = send;
+    this.#onEdit = onEdit;
+    this.#signal = signal;
+    // Drawing a stock widget is slow, so one in a folded group or on another tab waits until it has a size.
+    const observer = new ResizeObserver((entries) => {
+      for (const { target, contentRect } of entries) {
+        if (!contentRect.height) continue;
+        observer.unobserve(target);
+        for (const slot of all(target, "[data-slot]")) this.#fill(slot, /** @type {HTMLElement} */ (target));
+      }
     });
+    for (const control of all(root, "[data-control]")) observer.observe(control);
+    signal.addEventListener("abort", () => observer.disconnect());
   }
 
-  edit(changes) {
-    Object.assign(this.unsent, changes);
-    Object.assign(this.values, changes);
-    if (!this.timer) this.flush();
-    this.show(Object.keys(changes));
-    this.onEdit(changes);
-  }
-
-  // Other requests call this first, so that the kernel sees everything in the order it was done.
-  flush() {
-    clearTimeout(this.timer);
-    this.timer = null;
-    const values = this.unsent;
-    if (!Object.keys(values).length) return;
-    this.unsent = {};
-    const number = this.send({ type: "edit", values });
-    for (const name in values) this.unanswered.set(name, number);
-    this.timer = setTimeout(() => this.flush(), SEND_INTERVAL_MS);
-  }
-
-  get isSettled() {
-    return !this.unanswered.size && !Object.keys(this.unsent).length;
+  /** @param {StateUpdate} state */
+  update({ values, idle, moved }) {
+    for (const control of all(this.#root, "[data-control]")) {
+      const name = control.dataset.control ?? "";
+      control.toggleAttribute("data-overridden", idle.includes(name));
+      control.toggleAttribute("data-unset", values[name] === null);
+      // Presenting shows these too. The mark stays, or a slider would vanish as it passed its default.
+      if (moved.includes(name)) control.dataset.moved = "";
+      // A preset or link may set the hardware, which changes the answer too much to stay folded away.
+      const isNewlySet = moved.includes(name) && values[name] !== this.#values[name];
+      if (isNewlySet) control.closest("[data-fold=hardware]")?.setAttribute("open", "");
+    }
+    this.#values = values;
+    for (const handle of all(this.#root, "[role=slider][data-name]")) this.#speakValue(handle);
   }
 
   forgetMoves() {
-    for (const control of this.root.querySelectorAll("[data-moved]")) delete control.dataset.moved;
+    for (const control of all(this.#root, "[data-moved]")) delete control.dataset.moved;
   }
 
-  update({ values, own, overridden, moved }, answeredNumber) {
-    for (const [name, number] of this.unanswered) if (number <= answeredNumber) this.unanswered.delete(name);
-    const names = Object.keys(values).filter((name) => !this.unanswered.has(name) && !(name in this.unsent));
-    for (const name of names.filter((name) => values[name] !== this.values[name])) {
-      // A preset or link may set the hardware, which changes the answer too much to stay folded away.
-      const fold = this.root.querySelector(`[data-fold=hardware]:has([data-name=${name}])`);
-      if (fold && ![null, 0, false].includes(values[name])) fold.open = true;
-      this.values[name] = values[name];
-    }
-    this.ownLimits = own ?? {};
-    for (const control of this.root.querySelectorAll("[data-control]")) {
-      control.toggleAttribute("data-overridden", overridden.includes(control.dataset.control));
-      // Presenting shows these too. The mark stays, or a slider would vanish as it passed its default.
-      if (moved.includes(control.dataset.control)) control.dataset.moved = "";
-    }
-    this.show(names);
+  /**
+   * @param {HTMLElement} slot
+   * @param {HTMLElement} control
+   */
+  async #fill(slot, control) {
+    const name = control.dataset.control ?? "";
+    const stock = await referredTo(this.#model, this.#model.get("_slots")[slot.dataset.slot ?? ""]);
+    const view = await this.#model.widget_manager.create_view(stock);
+    if (this.#signal.aborted) return view.remove();
+    this.#signal.addEventListener("abort", () => remove(view));
+    attach(view, slot);
+    view.listenTo(stock, "change", (_, change) => change?.updated_view === view && this.#onEdit(name));
+
+    // A stock slider's handle has no name for a screen reader.
+    const input = one(view.el, "input, select, [role=slider]");
+    input.dataset.name = name;
+    input.ariaLabel = control.dataset.label ?? "";
+    input.ariaDescription = control.title;
+    if (input.role === "slider") this.#prepareHandle(input, slot);
+    if (input instanceof HTMLInputElement && input.type !== "checkbox") this.#prepareBox(input, control);
   }
 
-  show(names) {
-    for (const input of this.inputs) {
-      const { name } = input.dataset;
-      if (names.includes(name) && !("typing" in input.dataset)) display(input, this.values[name], this.ownLimits?.[name]);
-    }
-    for (const tab of this.tabs) {
-      const isOpen = tab.dataset.tab === this.values.tab;
-      Object.assign(tab, { ariaSelected: isOpen, tabIndex: isOpen ? 0 : -1 });
-      this.root.querySelector(`[data-panel=${tab.dataset.tab}]`).hidden = !isOpen;
-    }
-    this.root.classList.toggle("irs-presenting", this.values.presenting === true);
+  /**
+   * @param {HTMLInputElement} box
+   * @param {HTMLElement} control
+   */
+  #prepareBox(box, control) {
+    box.placeholder = control.dataset.placeholder ?? "";
+    if (!box.placeholder) return;
+    // A stock box answers being emptied by putting its last number back.
+    box.required = false;
+    box.addEventListener("change", (event) => {
+      if (box.value !== "" || box.validity.badInput) return;
+      event.stopPropagation();
+      this.#send({ type: "clear", names: [box.dataset.name ?? ""] });
+    });
+  }
+
+  /**
+   * @param {HTMLElement} handle
+   * @param {HTMLElement} slot
+   */
+  #prepareHandle(handle, slot) {
+    const follow = () => {
+      const [now, low, high] = [handle.ariaValueNow, handle.ariaValueMin, handle.ariaValueMax].map(Number);
+      slot.style.setProperty("--filled", String((now - low) / (high - low)));
+      this.#speakValue(handle);
+    };
+    new MutationObserver(follow).observe(handle, { attributeFilter: ["aria-valuenow"] });
+    follow();
+  }
+
+  /**
+   * A slider by itself would read out the number of its stop.
+   * @param {HTMLElement} handle
+   */
+  #speakValue(handle) {
+    handle.ariaValueText = String(this.#values[handle.dataset.name ?? ""] ?? "unset");
   }
 }
 
-function valueOf(input) {
-  if (input.type === "checkbox") return input.checked;
-  if (input.type !== "range") return input.value;
-  return "logarithmic" in input.dataset ? Number((10 ** input.valueAsNumber).toPrecision(2)) : input.valueAsNumber;
+/**
+ * Through Lumino, which tells the view that it is displayed. Its host must be in the document by then.
+ * @param {StockView} view
+ * @param {HTMLElement} slot
+ */
+function attach(view, slot) {
+  if (slot.isConnected) view.luminoWidget.constructor.attach(view.luminoWidget, slot);
+  else slot.append(view.el);
 }
 
-function display(input, value, limit) {
-  if (input.type === "checkbox") {
-    input.checked = value;
-  } else if (input.type === "range") {
-    const isLogarithmic = "logarithmic" in input.dataset;
-    const place = value === null ? -Infinity : isLogarithmic ? Math.log10(value) : Number(value);
-    if (Number.isNaN(place)) return;
-    input.max = limit ?? input.dataset.max;
-    input.value = Math.max(place, input.min);
-    input.ariaValueText = value ?? "unset";
-    input.toggleAttribute("data-unset", value === null);
-  } else {
-    const isTiny = typeof value === "number" && value !== 0 && Math.abs(value) < 1e-3;
-    const text = isTiny ? value.toExponential() : String(value ?? "");
-    if (input.value !== text) input.value = text;
-  }
+/**
+ * Lumino refuses to detach a view that has already left the document with its cell.
+ * @param {StockView} view
+ */
+function remove(view) {
+  if (!view.el.isConnected) document.body.append(view.el);
+  view.remove();
 }

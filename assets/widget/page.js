@@ -1,202 +1,248 @@
 // Wires the HTML that Python wrote to the kernel.
 
-const LOST_MESSAGE = isServed
-  ? "The connection to the solver is lost, so these results no longer follow the controls. Reload the page to go on with the same settings."
-  : "The kernel is not answering: it is busy or has stopped. If it was restarted, run this cell again.";
-// Outdated content fades, unless its successor comes quickly enough that fading would only flicker.
-const FADE_AFTER_MS = 400;
+import { addressFor, splitAddress } from "./address.js";
+import { Card } from "./card.js";
+import { Chart } from "./chart.js";
+import { Connection, isServed } from "./connection.js";
+import { Controls } from "./controls.js";
+import { DataTab } from "./data.js";
+import { all, one, pressedButton, say } from "./dom.js";
+import { Painter } from "./painter.js";
+import { Player } from "./player.js";
+import { Tabs } from "./tabs.js";
+import { followTheme } from "./theme.js";
+import { copyText, saveFile } from "./transfer.js";
+import { isSaved, loadPlotly } from "./widgets.js";
+
+/** @import { Model } from "./host.js" */
+/** @import { Reply, Request, Send, StateUpdate, ViewUpdate } from "./messages.js" */
+
 // Safari refuses more than a few address changes a second.
 const ADDRESS_DELAY_MS = 250;
+const CONTROL_ANSWER_MS = 500;
+const SNAPSHOT = "Snapshot: this is the last result that was saved. Run the notebook to use the controls.";
+const NO_SNAPSHOT = "Snapshot: this was saved before it had a result. Run the notebook to see one.";
 
-class Page {
-  constructor(model, root) {
-    this.root = root;
-    this.connection = new Connection(
-      model,
-      (message, buffers) => this.receive(message, buffers),
-      (isLost) => this.say("lost", isLost ? LOST_MESSAGE : ""),
-    );
-    this.controls = new Controls(root, (request) => this.connection.send(request), (changes) => this.edited(changes));
-    this.cards = [...root.querySelectorAll("[data-view]")];
-    this.charts = new Map();
-    this.player = new Player(root, () => this.charts.forEach((chart) => chart.view?.search && chart.redraw()));
-    const painter = new Painter(this.connection.plotly());
-    for (const card of this.cards.filter((card) => card.querySelector("[data-part=plot]"))) {
-      const playedUpTo = (search) => this.player.upTo(search);
-      this.charts.set(card, new Chart(card, painter, { playedUpTo, onClick: (x, y) => this.clicked(card, x, y) }));
-    }
-
-    this.listeners = new AbortController();
-    const { signal } = this.listeners;
-    root.addEventListener("click", (event) => this.pressed(event.target.closest("button")), { signal });
-    root.addEventListener("change", (event) => this.chose(event.target), { signal });
-    // A figure in a lesson or a notebook is not the whole page, so it leaves the address alone.
-    this.ownsAddress = isServed && root.querySelector(".irs-tabs") !== null;
-    if (this.ownsAddress) {
-      addEventListener("hashchange", () => this.send({ type: "link", link: splitAddress().link }), { signal });
-    }
-    // Only irs-dash's own server has pages for the lessons; elsewhere they are notebooks to download.
-    for (const lesson of root.querySelectorAll("[data-lesson]")) {
-      if (!window.irsDashServesLessons) lesson.removeAttribute("href");
-    }
-    this.send({ type: "hello", link: this.ownsAddress ? splitAddress().link : "" });
-  }
-
-  send(request, buffers) {
-    this.controls.flush();
-    return this.connection.send(request, buffers);
-  }
-
-  edited(changes) {
-    this.player.hold();
-    this.root.dataset.busy = "";
-    if (changes.preset && changes.preset !== "none") this.startAfresh();
-    if (changes.node) this.player.seek(Math.max(Number(changes.node) || 0, Math.floor(this.player.position)));
-  }
-
-  startAfresh() {
-    for (const chart of this.charts.values()) chart.resetChoices();
-    this.controls.forgetMoves();
-  }
-
-  clicked(card, x, y) {
-    const row = Math.round(y);
-    if (card.dataset.view === "landscape") {
-      this.controls.edit({ start_mw: Math.max(Number(x.toPrecision(4)), 0), start_on: Math.max(row, 0) });
-    } else if (card.dataset.view === "tree") {
-      const node = this.charts.get(card).nearestInRow(x, row);
-      if (node) this.controls.edit({ node });
-    }
-  }
-
-  async pressed(button) {
-    const { action, copies, chooses, download: name, suffix } = button?.dataset ?? {};
-    if (action === "reset") this.startAfresh();
-    if (action) this.send({ type: action });
-    if (copies) copyText(copies === "link" ? addressFor(this.state.link) : this.state.python, button);
-    if (chooses) this.root.querySelector(`[data-upload=${chooses}]`).click();
-    if (name) {
-      const isImage = suffix === "svg" || suffix === "png";
-      const image = isImage ? [(await this.charts.get(button.closest("[data-view]")).image(suffix)).buffer] : [];
-      this.send({ type: "download", name, suffix }, image);
-    }
-  }
-
-  async chose(field) {
-    const { readOption, upload: kind, limit } = field.dataset;
-    if (readOption) this.send({ type: "read_option", name: readOption, value: field.value });
-    if (kind && field.files.length) {
-      const [file] = field.files;
-      try {
-        await upload(file, kind, Number(limit), (request, buffers) => this.send(request, buffers));
-      } catch {
-        this.say("notice", `The browser could not read “${file.name}”. Check that it is a file, and choose it again.`);
-      }
-      field.value = "";
-    }
-  }
-
-  receive(message, buffers) {
-    if (message.type === "state") this.showState(message);
-    if (message.type === "view") this.showView(message);
-    if (message.type === "progress") this.showProgress(message);
-    if (message.type === "download" && message.page === this.connection.page) saveFile(message.file_name, buffers[0]);
-  }
-
-  part(name) {
-    return this.root.querySelector(`[data-state=${name}]`);
-  }
-
-  say(name, text) {
-    const part = this.part(name);
-    if (!part) return;
-    if (part.textContent !== text) part.textContent = text;
-    (part.closest(".irs-messages > p") ?? part).hidden = !text;
-    this.root.classList.toggle("irs-stale", !this.part("problem").hidden || !this.part("lost").hidden);
-  }
-
-  showState(state) {
-    const previous = this.state;
-    this.state = state;
-    this.root.dataset.busy = "";
-    this.controls.update(state, state.answers.page === this.connection.page ? state.answers.number : 0);
-    for (const name of ["problem", "notice", "look_at", "source", "doubt", "python"]) this.say(name, state[name]);
-    this.root.querySelector(".irs-own").hidden = !state.own;
-    for (const pin of this.root.querySelectorAll("[data-action=pin]")) {
-      Object.assign(pin, { textContent: state.pinned ? "Unpin" : "Pin", ariaPressed: state.pinned });
-    }
-    for (const card of this.cards) {
-      if (state.outdated.includes(card.dataset.view)) {
-        this.mark(card, "outdated");
-      } else if (card.dataset.status === "outdated" && card.view) {
-        // A change that was taken back before its result came leaves the earlier content valid.
-        this.mark(card, card.view.partial ? "partial" : "ready");
-      }
-    }
-    const report = this.root.querySelector("[data-download=report]");
-    if (report) report.textContent = state.reporting ? "Writing the report…" : "HTML report";
-    if (state.reading !== previous?.reading) this.showReading(state.reading);
-    // A link that was refused, or still waits for its file, stays in the address until something changes.
-    if (this.ownsAddress && previous && state.link !== previous.link && state.answers.type !== "link") {
-      clearTimeout(this.addressTimer);
-      this.addressTimer = setTimeout(() => history.replaceState(null, "", addressFor(this.state.link)), ADDRESS_DELAY_MS);
-    }
-  }
-
-  showReading(html) {
-    const reading = this.part("reading");
-    if (!reading) return;
-    const focused = reading.contains(document.activeElement) && document.activeElement.dataset;
-    reading.innerHTML = html;
-    if (focused) reading.querySelector(focused.action ? "[data-action]" : `[data-read-option=${focused.readOption}]`)?.focus();
-  }
-
-  mark(card, status) {
-    if (status === "outdated" && card.dataset.status === status) return;
-    card.dataset.status = status;
-    // A timer rather than a delayed CSS transition, which would repaint every card at every change.
-    clearTimeout(card.fading);
-    delete card.dataset.faded;
-    if (status === "outdated") card.fading = setTimeout(() => (card.dataset.faded = ""), FADE_AFTER_MS);
-    for (const button of card.querySelectorAll("[data-download]")) button.disabled = status !== "ready" || !card.view.figure;
-  }
-
-  showView(view) {
-    if (view.queue) this.player.load(view);
-    if (view.name === "answer") {
-      this.say("remark", view.remark ?? "");
-      this.root.classList.toggle("irs-infeasible", view.feasible === false);
-    }
-    for (const card of this.cards.filter((card) => card.dataset.view === view.name)) {
-      card.view = view;
-      // An infeasible setting has no answer, so the last good one stays, marked as such.
-      if (view.feasible !== false) card.querySelector("[data-part=html]").innerHTML = view.html;
-      this.charts.get(card)?.show(view);
-      this.mark(card, view.partial ? "partial" : "ready");
-    }
-  }
-
-  showProgress({ share, label }) {
-    const isDone = share === null;
-    Object.assign(this.part("progress"), { value: share ?? 0, title: label ?? "" });
-    if (isDone && this.controls.isSettled) delete this.root.dataset.busy;
-  }
-
-  close() {
-    this.listeners.abort();
-    clearTimeout(this.addressTimer);
-    for (const part of [this.connection, this.player, ...this.charts.values()]) part.close();
-  }
+/**
+ * @param {Model} model
+ * @param {HTMLElement} el
+ */
+export async function showPage(model, el) {
+  const root = Object.assign(document.createElement("div"), { className: "irs", innerHTML: model.get("_page") });
+  root.dataset.busy = "";
+  // JupyterLab's shortcuts take the arrow keys from any focused element that does not opt out itself.
+  root.addEventListener("focusin", ({ target }) => {
+    /** @type {HTMLElement} */ (target).dataset.lmSuppressShortcuts = "true";
+  });
+  el.classList.add("irs-host");
+  el.append(root);
+  const closing = new AbortController();
+  const page = new Page(model, root, closing.signal);
+  if (await isSaved(model)) page.showSnapshot(model.get("_snapshot"));
+  else page.connect();
+  return () => closing.abort();
 }
 
-export default {
-  render({ model, el }) {
-    const root = Object.assign(document.createElement("div"), { className: "irs", innerHTML: model.get("_page") });
+class Page {
+  /** @type {StateUpdate | undefined} */
+  #state;
+  #answered = 0;
+  #asked = 0;
+  #controlTimer = 0;
+  #addressTimer = 0;
+  #root;
+  #signal;
+  #connection;
+  #controls;
+  #tabs;
+  #data;
+  #player;
+  #cards;
+
+  /**
+   * @param {Model} model
+   * @param {HTMLElement} root
+   * @param {AbortSignal} signal
+   */
+  constructor(model, root, signal) {
+    this.#root = root;
+    this.#signal = signal;
+    this.#connection = new Connection(
+      model,
+      (message, buffers) => this.#receive(message, buffers),
+      (trouble) => this.#warn("lost", trouble),
+      signal,
+    );
+    this.#controls = new Controls(root, model, this.#send, (name) => this.#edited(name), signal);
+    this.#tabs = new Tabs(root, this.#send);
+    this.#data = new DataTab(root, this.#send);
+    this.#player = new Player(root, () => this.#redraw((chart) => chart.showsSearch), signal);
+
+    const painter = new Painter(loadPlotly(model, (request) => this.#connection.send(request)));
+    this.#cards = all(root, "[data-view]").map((element) => {
+      if (!element.querySelector("[data-part=plot]")) return new Card(element, null);
+      const view = element.dataset.view ?? "";
+      const chart = new Chart(element, painter, this.#player, signal);
+      chart.onClick = (x, y) => this.#send({ type: "click", view, x, y });
+      return new Card(element, chart);
+    });
+    followTheme(root, () => this.#redraw(() => true), signal);
+
+    root.addEventListener("click", (event) => this.#pressed(pressedButton(event)));
+    // Only irs-dash's own server has pages for the lessons; elsewhere they are notebooks to download.
+    if (!window.irsDashServesLessons) for (const lesson of all(root, "[data-lesson]")) lesson.removeAttribute("href");
+    signal.addEventListener("abort", () => clearTimeout(this.#addressTimer));
+  }
+
+  connect() {
+    if (this.#ownsAddress) {
+      const signal = this.#signal;
+      addEventListener("hashchange", () => this.#send({ type: "link", link: splitAddress().link }), { signal });
+    }
+    this.#send({ type: "hello", link: this.#ownsAddress ? splitAddress().link : "" });
+  }
+
+  /** @param {Reply[] | null} messages */
+  showSnapshot(messages) {
+    const root = this.#root;
+    root.classList.add("irs-snapshot");
+    say(root, "snapshot", messages ? SNAPSHOT : NO_SNAPSHOT);
+    this.#player.stayAtEnd();
+    for (const message of messages ?? []) this.#receive(message, []);
+    const needKernel = "[data-control], [data-tab], [data-action], [data-clears], [data-download], [data-chooses]";
+    for (const part of all(root, needKernel)) part.inert = true;
+    for (const { chart } of this.#cards) if (chart) chart.onClick = () => {};
+    delete root.dataset.busy;
+  }
+
+  // A figure in a lesson or a notebook is not the whole page, so it leaves the address alone.
+  get #ownsAddress() {
+    return isServed && this.#tabs.exist;
+  }
+
+  /** @type {Send} */
+  #send = (request, buffers) => {
+    this.#root.dataset.busy = "";
+    this.#asked = this.#connection.send(request, buffers);
+    return this.#asked;
+  };
+
+  /** @param {(chart: Chart) => boolean} which */
+  #redraw(which) {
+    for (const { chart } of this.#cards) if (chart && which(chart)) chart.redraw();
+  }
+
+  /** @param {string} name */
+  #edited(name) {
+    this.#root.dataset.busy = "";
+    // A slider that has come back to where the kernel last saw it gets no answer, so the page then asks for one.
+    this.#stopWaitingForControl();
+    this.#controlTimer = setTimeout(() => {
+      this.#stopWaitingForControl();
+      this.#send({ type: "edit", values: {} });
+    }, CONTROL_ANSWER_MS);
+    this.#player.hold();
+    if (name === "preset") this.#startAfresh();
+  }
+
+  #stopWaitingForControl() {
+    clearTimeout(this.#controlTimer);
+    this.#controlTimer = 0;
+  }
+
+  #startAfresh() {
+    for (const { chart } of this.#cards) chart?.resetChoices();
+    this.#controls.forgetMoves();
+  }
+
+  /** @param {HTMLElement | null} button */
+  async #pressed(button) {
+    if (!button) return;
+    const { action, clears, copies, download: name, suffix = "" } = button.dataset;
+    if (action === "reset") this.#startAfresh();
+    if (action) this.#send(/** @type {Request} */ ({ type: action }));
+    if (clears) this.#send({ type: "clear", names: clears.split(" ") });
+    if (copies && this.#state) copyText(copies === "link" ? addressFor(this.#state.link) : this.#state.python, button);
+    if (name) {
+      const chart = this.#cards.find(({ element }) => element.contains(button))?.chart;
+      const image = chart && (suffix === "svg" || suffix === "png") ? [await chart.image(suffix)] : [];
+      this.#send({ type: "download", page: this.#connection.page, name, suffix }, image);
+    }
+  }
+
+  /**
+   * @param {Reply} message
+   * @param {DataView<ArrayBuffer>[]} buffers
+   */
+  #receive(message, buffers) {
+    if (message.type === "state") this.#showState(message);
+    if (message.type === "data") this.#data.update(message);
+    if (message.type === "view") this.#showView(message);
+    if (message.type === "progress") this.#showProgress(message.share, message.label);
+    if (message.type === "delivery" && message.page === this.#connection.page) saveFile(message.file_name, buffers[0]);
+  }
+
+  /**
+   * Either of these means that the results no longer follow the controls.
+   * @param {"problem" | "lost"} name
+   * @param {string} text
+   */
+  #warn(name, text) {
+    const root = this.#root;
+    say(root, name, text);
+    root.classList.toggle(
+      "irs-stale",
+      !one(root, "[data-state=problem]").hidden || !one(root, "[data-state=lost]").hidden,
+    );
+  }
+
+  /** @param {StateUpdate} state */
+  #showState(state) {
+    const [root, previous, { answers, values }] = [this.#root, this.#state, state];
+    this.#state = state;
     root.dataset.busy = "";
-    // JupyterLab's shortcuts take the arrow keys from any focused element that does not opt out itself.
-    root.addEventListener("focusin", ({ target }) => (target.dataset.lmSuppressShortcuts = "true"));
-    el.append(root);
-    const page = new Page(model, root);
-    return () => page.close();
-  },
-};
+    if (answers.page === this.#connection.page) this.#answered = answers.number ?? 0;
+    if (answers.page === null) this.#stopWaitingForControl();
+
+    this.#controls.update(state);
+    this.#tabs.update(String(values.tab), this.#answered);
+    root.classList.toggle("irs-presenting", values.presenting === true);
+    this.#warn("problem", state.problem);
+    for (const name of /** @type {const} */ (["notice", "look_at", "source", "python"])) say(root, name, state[name]);
+    one(root, ".irs-own").hidden = !state.source;
+    for (const pin of all(root, "[data-action=pin]")) {
+      Object.assign(pin, { textContent: state.pinned ? "Unpin" : "Pin", ariaPressed: state.pinned });
+    }
+    for (const report of all(root, "[data-download=report]")) {
+      report.textContent = state.reporting ? "Writing the report…" : "HTML report";
+    }
+    for (const card of this.#cards) card.setOutdated(state.outdated.includes(card.name));
+
+    if (!previous) return;
+    if (typeof values.node === "number" && values.node !== previous.values.node) this.#player.reach(values.node);
+    // A link that was refused, or still waits for its file, stays in the address until something changes.
+    if (this.#ownsAddress && state.link !== previous.link && answers.type !== "link") {
+      clearTimeout(this.#addressTimer);
+      this.#addressTimer = setTimeout(() => history.replaceState(null, "", addressFor(state.link)), ADDRESS_DELAY_MS);
+    }
+  }
+
+  /** @param {ViewUpdate} view */
+  #showView(view) {
+    this.#player.load(view.extras);
+    if (view.name === "answer") {
+      say(this.#root, "remark", view.extras.remark ?? "");
+      this.#root.classList.toggle("irs-infeasible", view.extras.feasible === false);
+    }
+    for (const card of this.#cards) if (card.name === view.name) card.show(view);
+  }
+
+  /**
+   * @param {number | null} share
+   * @param {string} label
+   */
+  #showProgress(share, label) {
+    Object.assign(one(this.#root, "[data-state=progress]"), { value: share ?? 0, title: label });
+    if (share === null && this.#answered >= this.#asked && !this.#controlTimer) delete this.#root.dataset.busy;
+  }
+}

@@ -1,32 +1,53 @@
 // Draws only the newest figure of each chart, and lets the page paint in between.
 
+/** @import { Plotly } from "./host.js" */
+/** @typedef {{ draw(plotly: Plotly): void }} Drawable */
+
 const FRAME_BUDGET_MS = 40;
 
-class Painter {
-  constructor(plotlyReady) {
-    this.waiting = new Set();
-    plotlyReady.then((Plotly) => {
-      this.Plotly = Plotly;
-      this.request();
+export class Painter {
+  /** @type {Plotly | undefined} */
+  plotly;
+  /** @type {Set<Drawable>} */
+  #waiting = new Set();
+  #timer = 0;
+
+  /** @param {Promise<Plotly>} loading */
+  constructor(loading) {
+    loading.then((plotly) => {
+      this.plotly = plotly;
+      this.#schedule();
     });
   }
 
+  /** @param {Drawable} chart */
   request(chart) {
-    if (chart) this.waiting.add(chart);
-    if (this.Plotly && this.waiting.size) this.timer ??= setTimeout(() => this.paint());
+    this.#waiting.add(chart);
+    this.#schedule();
   }
 
-  paint() {
+  /** @param {Drawable} chart */
+  withdraw(chart) {
+    this.#waiting.delete(chart);
+  }
+
+  #schedule() {
+    const { plotly } = this;
+    if (plotly && this.#waiting.size) this.#timer ||= setTimeout(() => this.#paint(plotly));
+  }
+
+  /** @param {Plotly} plotly */
+  #paint(plotly) {
     const started = performance.now();
-    this.timer = null;
+    this.#timer = 0;
     try {
-      for (const chart of this.waiting) {
-        this.waiting.delete(chart);
-        chart.draw(this.Plotly);
+      for (const chart of this.#waiting) {
+        this.#waiting.delete(chart);
+        chart.draw(plotly);
         if (performance.now() - started > FRAME_BUDGET_MS) break;
       }
     } finally {
-      this.request();
+      this.#schedule();
     }
   }
 }

@@ -1,42 +1,91 @@
 """The dashboard as a Jupyter widget.
 
-It is a single widget rather than a tree of stock ones: the page loads one model and one copy of Plotly,
-its controls are native HTML that works from the keyboard, and B&B plays without the kernel.
+It is a container: its page shows stock ipywidgets controls beside charts of its own. Those share one copy of
+Plotly, and B&B plays in them without the kernel.
 """
 
-from collections.abc import Collection, Iterable
+import threading
+from collections.abc import Callable, Collection, Iterable, Mapping
+from types import MappingProxyType
 from typing import Any
 
 import anywidget
+import ipywidgets
 import traitlets
 from numpy.typing import ArrayLike
 
+from irs_dash.app import hosts
+from irs_dash.app.controls import Controls
+from irs_dash.app.data.own_channels import OwnChannels
+from irs_dash.app.messages import NeedPlotly
+from irs_dash.app.own_solvers import detached
 from irs_dash.app.page.layout import page_html
 from irs_dash.app.session import Session
-from irs_dash.app.settings import OwnChannels
+from irs_dash.app.settings import settle
 from irs_dash.app.state import State
 from irs_dash.app.views.catalogue import ANALYSIS_VIEWS
 from irs_dash.model.channels import check_channels
 from irs_dash.model.parameter import quoted
 from irs_dash.model.scenario import PARAMETERS, Scenario, require_scenario
 from irs_dash.model.units import Complexes
-from irs_dash.resources import asset
+from irs_dash.resources import asset, widget_files
+from irs_dash.server.opening import host_opening
+from irs_dash.solvers.methods import MethodLike, resolve_methods
+from irs_dash.solvers.solution import Solution
+from irs_dash.solvers.solving import solve
 from irs_dash.studies.sweeps import DEFAULT_DRAWS
 
-# anywidget takes one module as text, so these share a scope. Each may use those before it.
-_SCRIPTS = ("connection", "painter", "legend", "chart", "player", "controls", "transfer", "page")
+# A slider sends its next value only once this one is handled. Holding it back this long at most lets the
+# fast schemes appear between the steps of a drag.
+_DRAG_STEP_S = 0.1
+
+
+class _SolvedWhenRead(traitlets.Instance[Solution]):
+    def get(self, obj: Any, cls: Any = None) -> Solution | None:
+        obj._solve()
+        return super().get(obj, cls)
 
 
 class Dashboard(anywidget.AnyWidget):
-    """The interactive dashboard. Display it as the last line of a cell.
+    """The interactive dashboard. Display it as the last line of a cell, or put it in any box.
 
-    `channels` replaces the simulated ones, and sets N. `draws` is how many each curve averages.
-    `views` and `controls` cut it down to a figure for a lesson; docs/interface.md lists their names.
+    Args:
+        scenario: where the controls start, and where Reset takes them.
+        channels: your own, of shape (draws, N + 1) or (draws, N + 1, antennas), in place of the simulated
+            ones. They set N and the antennas.
+        draws: how many channels each curve averages.
+        views: the names of the charts to show, in place of the header and tabs, such as "ee_vs_n".
+        controls: the names of the scenario fields, and perhaps "draws", to show in the sidebar.
+        methods: the schemes to compare, as names and as functions of your own from a `Problem` to a
+            `Design`. By default they are "exact", "bnb", "ao", "oreo", "opa" and "mparea".
+        **widget: what any widget takes, such as `layout`.
+
+    Traits, to `observe` or `link`:
+        scenario: the last valid setting of the controls. Assigning to it moves them.
+        solution: the optimum for that scenario on the current channel. It is read-only.
+
+    >>> dashboard = Dashboard(Scenario(n=20), views=["ee_vs_n"], draws=10, methods=["exact", "ao"])
+    >>> dashboard.observe(lambda change: print(change.new), "scenario")
+    >>> dashboard.controls["tau"].value = 0.3
+    Scenario(n=20, tau=0.3)
+    >>> dashboard.solution.ee == solve(Scenario(n=20, tau=0.3)).ee
+    True
+    >>> dashboard.close()
     """
 
-    _esm = "\n".join(asset(f"widget/{name}.js") for name in _SCRIPTS)
-    _css = asset("widget/dashboard.css")
+    scenario = traitlets.Any()
+    solution = _SolvedWhenRead(Solution, read_only=True)
+
+    _esm = asset("widget/loader.js")
+    _css = "\n".join(widget_files(".css").values())
+    _modules = traitlets.Dict(widget_files(".js")).tag(sync=True)
     _page = traitlets.Unicode().tag(sync=True)
+    _slots = traitlets.Dict().tag(sync=True, **ipywidgets.widget_serialization)
+    _plotly = traitlets.Any().tag(sync=True, **ipywidgets.widget_serialization)
+    _snapshot = traitlets.Any().tag(sync=True)
+
+    _is_solution_observed = False
+    _solved: object = None
 
     def __init__(
         self,
@@ -46,54 +95,145 @@ class Dashboard(anywidget.AnyWidget):
         draws: int = DEFAULT_DRAWS,
         views: Iterable[str] | None = None,
         controls: Iterable[str] | None = None,
+        methods: MethodLike | Iterable[MethodLike] | None = None,
+        **widget: Any,
     ) -> None:
-        scenario = Scenario() if scenario is None else scenario
-        require_scenario(scenario)
-        own = _own(channels)
-        state = State({**vars(scenario), "draws": draws, **({"n": own.elements} if own else {})}, own)
+        self._closers: list[Callable[[], None]] = []
+        for name in widget.keys() - self.trait_names():
+            raise TypeError(f"Dashboard() got an unexpected keyword argument {name!r}")
         shown = _names("views", views, ANALYSIS_VIEWS)
-        super().__init__(_page=page_html(shown, _names("controls", controls, (*PARAMETERS, "draws"))))
-        self._session = Session(self._first_state(state), shown, self.send)
-        self.on_msg(lambda _, request, buffers: self._session.receive(request, buffers))
+        page = page_html(shown, _names("controls", controls, (*PARAMETERS, "draws")))
+        state = _first_state(scenario, channels, draws, methods, is_whole=shown is None)
 
-    def _first_state(self, state: State) -> State:
-        return state
+        self._showing = threading.RLock()
+        self._session = Session(state, shown, self.send)
+        # A setting that only clicks and tabs change needs no control.
+        wanted = [name for name in state.values if name in (*PARAMETERS, "draws") or f'slot="{name}"' in page]
+        self._controls = Controls({name: state.values[name] for name in wanted}, self._edit)
+        self._closers += [self._session.close, self._controls.close]
+        super().__init__(_page=page, _slots=self._controls.slots, **widget)
+
+        self.on_msg(self._receive)
+        self._session.on_change = self._show
+        if not hosts.is_served():
+            self._plotly = hosts.PlotlySource.shared()
+            self._session.on_done = self._take_snapshot
+            self._closers.append(hosts.after_each_unattended_cell(self._finish))
+        self._session.start()
 
     @property
-    def scenario(self) -> Scenario:
-        """The last valid setting of the controls. Assigning to it moves them."""
-        return self._session.state.settings.scenario
+    def controls(self) -> Mapping[str, Any]:
+        """The ipywidgets control of each scenario field and view option: a number box, list or checkbox.
 
-    @scenario.setter
-    def scenario(self, scenario: Scenario) -> None:
-        require_scenario(scenario)
-        with self._session.changing() as state:
-            state.replace(
-                state.settings.values | vars(scenario) | {"preset": "none"},
-                state.settings.own,
-                state.settings.pinned,
-            )
+        Its `value` is the setting. A wrong one stays in the control, and the page says what is wrong.
+        """
+        return MappingProxyType(self._controls.fields)
+
+    @property
+    def sliders(self) -> Mapping[str, Any]:
+        """The ipywidgets slider beneath each number box. It rests on the stop nearest to the box's value."""
+        return MappingProxyType(self._controls.sliders)
 
     @property
     def channels(self) -> Complexes | None:
-        """The uploaded or assigned channels, shape (draws, N + 1), or None while they are simulated."""
+        """The uploaded or assigned channels, with the draws first, or None while they are simulated."""
         own = self._session.state.settings.own
         return None if own is None else own.array.copy()
 
     @channels.setter
     def channels(self, channels: ArrayLike | None) -> None:
         with self._session.changing() as state:
-            state.use_channels(_own(channels))
+            state.use_channels(_own(channels, state.settings.scenario))
+
+    def observe(self, handler: Callable[..., Any], names: Any = traitlets.All, type: Any = "change") -> None:
+        """Call `handler` when one of these traits changes, as for any widget."""
+        names = names if isinstance(names, str) or names is traitlets.All else list(names)
+        if names is traitlets.All or "solution" in ([names] if isinstance(names, str) else names):
+            self._solve()
+            self._is_solution_observed = True
+        super().observe(handler, names, type)
 
     def close(self) -> None:
-        if hasattr(self, "_session"):
-            self._session.close()
+        """Stop the background work, and remove the dashboard and its controls from the page."""
+        while self._closers:
+            self._closers.pop()()
         widget: Any = super()
         widget.close()
 
+    @traitlets.validate("scenario")
+    def _check_scenario(self, proposal: Any) -> Any:
+        state, scenario = self._session.state, proposal["value"]
+        if scenario is not state.settings.scenario:
+            require_scenario(scenario)
+            settle(state.settings.values | vars(scenario), state.settings.own, None)
+        return scenario
 
-def _own(channels: ArrayLike | None) -> OwnChannels | None:
-    return None if channels is None else OwnChannels(check_channels("channels", channels).copy())
+    @traitlets.observe("scenario")
+    def _use_scenario(self, _: object) -> None:
+        if self.scenario != self._session.state.settings.scenario:
+            with self._session.changing() as state:
+                state.use_scenario(self.scenario)
+
+    def _receive(self, _: object, request: dict[str, Any], buffers: list[Any]) -> None:
+        if request.get("type") == NeedPlotly.type_name():
+            self._plotly = hosts.PlotlySource.shared()
+        else:
+            self._session.receive(request, buffers)
+
+    def _edit(self, name: str, value: object, is_dragged: bool) -> None:
+        with self._session.changing() as state:
+            state.edit({name: value})
+        if is_dragged:
+            self._session.refresher.first_pass.wait(_DRAG_STEP_S)
+
+    def _show(self) -> None:
+        """Bring the controls and traits up to date with the state."""
+        state = self._session.state
+        with self._showing:
+            own = state.settings.own
+            self._controls.show(lambda: state.values, own.highest if own else {})
+            self.scenario = state.settings.scenario
+            # With many antennas this takes a while, which the controls should wait for only if asked to.
+            if self._is_solution_observed:
+                self._solve()
+
+    def _solve(self) -> None:
+        with self._showing:
+            settings = self._session.state.settings
+            if self._solved != settings.problem_key:
+                channel = None if settings.own is None else settings.channel()[0]
+                solution = solve(settings.scenario, "exact", channel)
+                self._solved = settings.problem_key
+                self.set_trait("solution", solution)
+
+    def _take_snapshot(self) -> None:
+        self._snapshot = self._session.snapshot()
+
+    def _finish(self) -> None:
+        self._session.wait()
+
+
+def _first_state(
+    scenario: Scenario | None, channels: ArrayLike | None, draws: int, methods: Any, is_whole: bool
+) -> State:
+    """A plain `Dashboard()` on the server of `irs-dash` starts from what that command was given."""
+    is_plain = is_whole and scenario is None and channels is None and methods is None
+    if is_plain and (opening := host_opening()):
+        values, own, methods = opening.values, opening.own, opening.methods
+    else:
+        scenario = Scenario() if scenario is None else scenario
+        require_scenario(scenario)
+        own = _own(channels, scenario)
+        values = {**vars(scenario), "draws": draws, **(own.sizes if own else {})}
+    return State(values, own, tuple(map(detached, resolve_methods(methods))))
+
+
+def _own(channels: ArrayLike | None, scenario: Scenario) -> OwnChannels | None:
+    if channels is None:
+        return None
+    # Two axes are draws and paths, unless the last one matches the scenario's antennas.
+    antennas = scenario.antennas if getattr(channels, "shape", ())[-1:] == (scenario.antennas,) else 1
+    return OwnChannels(check_channels("channels", channels, antennas).copy())
 
 
 def _names(argument: str, given: Iterable[str] | None, known: Collection[str]) -> tuple[str, ...] | None:

@@ -48,12 +48,13 @@ def python_lines(settings: Settings, views: Iterable[str]) -> str:
     if own is None:
         lines.append("channel = None  # drawn from the seed")
     else:
-        options = "".join(f", {name}={value!r}" for name, value in own.options.items())
-        loaded = f"irs.load_channels({own.file_name!r}{options})" if own.file_name else "dashboard.channels"
-        lines += [
-            f"channels = {loaded}",
-            f"channel = channels[{settings.options['draw'] - 1}, :{settings.scenario.n + 1}]",
-        ]
+        n, antennas = settings.scenario.n, settings.scenario.antennas
+        picks = [str(settings.options["draw"] - 1), f":{n + 1}"]
+        if own.array.ndim == 3:
+            picks.append("0" if antennas == 1 else f":{antennas}")
+        lines += [f"channels = {own.python}", f"channel = channels[{', '.join(picks)}]"]
+    if own_names := [method.name for method in settings.methods if method.is_own]:
+        lines.append(f"# Define or import your own solvers here: {', '.join(own_names)}")
     blocks = []
     for name in views:
         # A view that cannot be drawn already says why on screen, and has no numbers to reproduce.
@@ -69,15 +70,14 @@ def report(settings: Settings, bench: Workbench) -> bytes:
         *_, content = contents(name, bench, settings)
         body = f'<div class="{name}">{content.html}</div>'
         if name == "answer":
-            body = (
-                body * bool(content.extras.get("feasible"))
-                + f"<p>{escape(content.extras.get('remark', ''))}</p>"
-            )
+            remark = f"<p>{escape(content.extras.get('remark', ''))}</p>"
+            body = body + remark if content.extras.get("feasible") else remark
         if content.chart is not None:
             figures.append(content.chart.figure)
-            # These two tell a visitor where to click, which does nothing in a report.
-            caption = "" if name in ("tree", "landscape") else escape(content.chart.caption)
-            body = body * (name != "tree" or settings.options["node"] is not None)
+            # Such a caption tells a visitor where to click, which does nothing in a report.
+            caption = "" if VIEWS[name].on_click else escape(content.chart.caption)
+            if name == "tree" and settings.options["node"] is None:
+                body = ""
             body += f'<div class="chart"></div><p class="caption">{caption}</p>'
         sections.append(f"<section><h2>{escape(VIEWS[name].title)}</h2>{body}</section>")
 

@@ -5,16 +5,14 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import Any
 
+from irs_dash.app.messages import Progress, Send, ViewUpdate
 from irs_dash.app.settings import Settings
 from irs_dash.app.views.catalogue import VIEWS
 from irs_dash.app.views.view import Content
 from irs_dash.app.workbench import Workbench
 from irs_dash.app.worker import Worker, explain
 from irs_dash.model.cancellation import Cancelled, checkpoint
-
-Message = dict[str, Any]
 
 # An unthrottled stream of messages stalls the page's sliders.
 _PROGRESS_INTERVAL_S = 0.1
@@ -40,14 +38,16 @@ def contents(name: str, bench: Workbench, settings: Settings) -> Iterator[Conten
 
 
 class Refresher:
-    """Call its methods with `lock` held, which the worker also takes to publish."""
+    """Call its methods with `lock` held, which the worker also takes to publish and to call `on_done`."""
 
-    def __init__(self, lock: threading.RLock, send: Callable[[Message], None]) -> None:
-        self._lock, self._send = lock, send
+    def __init__(self, lock: threading.RLock, send: Send, on_done: Callable[[], None]) -> None:
+        self._lock, self._send, self._on_done = lock, send, on_done
         self._bench = Workbench(self._report_progress)
         self._working_on = ""
         self._last_progress = 0.0
         self.worker = Worker()
+        # Set once the answer and every chart's fast schemes are out for the newest settings.
+        self.first_pass = threading.Event()
         self.shown: dict[str, Shown] = {}
 
     def outdated(self, settings: Settings) -> list[str]:
@@ -61,59 +61,59 @@ class Refresher:
     def refresh(self, settings: Settings, visible: Sequence[str]) -> None:
         outdated = self.outdated(settings)
         wanted = [name for name in visible if name in outdated or self.shown[name].content.partial]
+        self.first_pass.clear()
         self.worker.submit(lambda: self._compute(settings, wanted))
 
-    def replay(self, settings: Settings) -> None:
-        """Send what is already known to a page that has just connected."""
+    def known(self, settings: Settings) -> list[ViewUpdate]:
+        """The views that are up to date, for a page that has just connected."""
         outdated = self.outdated(settings)
-        for name, shown in self.shown.items():
-            if name not in outdated:
-                self._send(_message(name, shown.content))
+        return [_update(name, shown.content) for name, shown in self.shown.items() if name not in outdated]
 
     def _compute(self, settings: Settings, names: list[str]) -> None:
         running = {name: contents(name, self._bench, settings) for name in names}
+        steps = dict.fromkeys(names, 0)
         self._last_progress = time.monotonic()
 
         def advance(name: str) -> bool:
             """Publish a view's next content, and say whether more will follow."""
             self._working_on = VIEWS[name].title
+            steps[name] += 1
             content = next(running[name])
             if not content.partial:
                 del running[name]
             with self._lock:
                 checkpoint()
                 self.shown[name] = Shown(settings, content)
-                self._send(_message(name, content))
+                self._send(_update(name, content))
             return content.partial
 
         # The answer and every chart's fast schemes come before anything slow.
-        if sum(advance(name) for name in names if name == "answer" or VIEWS[name].has_curves):
+        unfinished = [
+            name for name in names if (name == "answer" or VIEWS[name].has_curves) and advance(name)
+        ]
+        with self._lock:
+            checkpoint()
+            self.first_pass.set()
+        if unfinished:
             for _ in range(_BREATHER_STEPS):
                 time.sleep(_BREATHER_STEP_S)
                 checkpoint()
+        # In turns, so that a slow last stage, such as a user's solver, holds back no other view.
         while running:
-            advance(min(running, key=lambda name: VIEWS[name].has_curves))
+            advance(min(running, key=lambda name: (steps[name], not VIEWS[name].has_curves)))
         with self._lock:
             checkpoint()
-            self._send({"type": "progress", "share": None})
+            self._send(Progress(None, ""))
+            self._on_done()
 
     def _report_progress(self, share: float) -> None:
         if time.monotonic() - self._last_progress >= _PROGRESS_INTERVAL_S:
             self._last_progress = time.monotonic()
             with self._lock:
                 checkpoint()
-                self._send({"type": "progress", "share": share, "label": self._working_on})
+                self._send(Progress(share, self._working_on))
 
 
-def _message(name: str, content: Content) -> Message:
-    chart = (
-        {} if content.chart is None else {"figure": content.chart.figure, "caption": content.chart.caption}
-    )
-    return {
-        "type": "view",
-        "name": name,
-        "html": content.html,
-        "partial": content.partial,
-        **chart,
-        **content.extras,
-    }
+def _update(name: str, content: Content) -> ViewUpdate:
+    figure, caption = (content.chart.figure, content.chart.caption) if content.chart else (None, "")
+    return ViewUpdate(name, content.html, content.partial, figure, caption, content.extras)

@@ -2,152 +2,28 @@
 
 import dataclasses
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-from irs_dash.app.presets import PRESETS
+from irs_dash.app.data.own_channels import OwnChannels as OwnChannels
+from irs_dash.app.options import OPTIONS
 from irs_dash.model import limits
-from irs_dash.model.channels import DRAWS, draw_range
+from irs_dash.model.channels import cropped, draw_range
 from irs_dash.model.parameter import Parameter, quoted
 from irs_dash.model.scenario import PARAMETERS, Scenario
 from irs_dash.model.units import Complexes
-from irs_dash.solvers.methods import METHODS, SCHEMES
-from irs_dash.studies.chunks import QUANTITIES
-from irs_dash.studies.sweeps import DEFAULT_DRAWS, SWEEPABLE
-
-TABS = {
-    "overview": "Overview",
-    "landscape": "AO landscape",
-    "search": "B&B tree",
-    "surface": "Surface",
-    "sweep": "Sweep",
-    "robustness": "Robustness",
-    "design": "Design",
-    "data": "Data",
-    "learn": "Learn",
-}
-
-_AXES = {
-    name: f"{PARAMETERS[name].label} {PARAMETERS[name].symbol}".strip()
-    for name in SWEEPABLE
-    if name != "seed"
-}
-
-
-def _choice(label: str, help: str, choices: Mapping[str, str]) -> Parameter:
-    return Parameter(label=label, help=help, kind=str, choices=tuple(choices.items()))
-
-
-def _switch(label: str, help: str) -> tuple[Parameter, bool]:
-    return Parameter(label=label, help=help, kind=bool), False
-
-
-# Each view option with its default. Links and saved files hold these names, so they stay as they are.
-_OPTIONS: dict[str, tuple[Parameter, Any]] = {
-    "draws": (
-        dataclasses.replace(DRAWS, high=limits.DASHBOARD_MAX_DRAWS, slider=(10, 2000, 10)),
-        DEFAULT_DRAWS,
-    ),
-    "draw": (
-        Parameter(
-            label="Draw",
-            help="Which of your channels to solve.",
-            kind=int,
-            low=1,
-            high=limits.MAX_DRAWS,
-            slider=(1, 2, 1),
-        ),
-        1,
-    ),
-    "tab": (_choice("Tab", "The tab in view.", TABS), "overview"),
-    "preset": (
-        _choice(
-            "Preset",
-            "Settings that each make one point.",
-            {"none": "Choose…"} | {name: preset.title for name, preset in PRESETS.items()},
-        ),
-        "none",
-    ),
-    "presenting": _switch("Present", "Large type and few controls, for a projector."),
-    "perfect_csi": _switch(
-        "Overlay perfect CSI", "Add the same curves with no channel error (τ = 0), dashed."
-    ),
-    "gap": _switch("Gap to optimum", "Show how many percent each scheme falls short of the exact optimum."),
-    "axis": (_choice("Vary", "The parameter along the horizontal axis.", _AXES), "p_on_mw"),
-    "axis_from": (Parameter(label="From", help="The first value.", unset="auto"), None),
-    "axis_to": (Parameter(label="To", help="The last value.", unset="auto"), None),
-    "quantity": (
-        _choice("Plot", "What to average.", {name: quantity.label for name, quantity in QUANTITIES.items()}),
-        "ee",
-    ),
-    "scheme": (
-        _choice("Design", "Whose answer to show.", {name: METHODS[name].label for name in SCHEMES}),
-        "exact",
-    ),
-    "start_mw": (
-        Parameter(
-            label="Start AO at",
-            help="The power that AO starts from.",
-            unit="mW",
-            low=0,
-            high=1e10,
-            unset="full",
-        ),
-        None,
-    ),
-    "start_on": (
-        Parameter(
-            label="Elements on",
-            help="The count of active elements that AO starts from.",
-            kind=int,
-            low=0,
-            high=limits.DASHBOARD_MAX_ELEMENTS,
-            unset="all",
-        ),
-        None,
-    ),
-    "node": (
-        Parameter(
-            label="Node",
-            help="The iteration to explain.",
-            kind=int,
-            low=1,
-            high=limits.MAX_BNB_ITERATIONS,
-            unset="none",
-        ),
-        None,
-    ),
-}
+from irs_dash.solvers.method import Method
+from irs_dash.solvers.methods import resolve_methods
 
 CONTROLS: dict[str, Parameter] = {
     **PARAMETERS,
     "n": dataclasses.replace(PARAMETERS["n"], high=limits.DASHBOARD_MAX_ELEMENTS),
     "tolerance": dataclasses.replace(PARAMETERS["tolerance"], low=limits.DASHBOARD_MIN_TOLERANCE),
-    **{name: parameter for name, (parameter, _) in _OPTIONS.items()},
+    **{name: parameter for name, (parameter, _) in OPTIONS.items()},
 }
-DEFAULT_OPTIONS = {name: default for name, (_, default) in _OPTIONS.items()}
+DEFAULT_OPTIONS = {name: default for name, (_, default) in OPTIONS.items()}
 DEFAULTS = dataclasses.asdict(Scenario()) | DEFAULT_OPTIONS
-
-
-@dataclass(frozen=True, eq=False)
-class OwnChannels:
-    """A user's channels. `file_name` is empty for an array from Python, and `options` say how it was read."""
-
-    array: Complexes
-    file_name: str = ""
-    options: Mapping[str, str] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        if self.elements > limits.DASHBOARD_MAX_ELEMENTS:
-            raise ValueError(
-                f"These channels have N = {self.elements:,} elements, and the dashboard takes up to "
-                f"{limits.DASHBOARD_MAX_ELEMENTS:,}. Check the element axis, or use the "
-                "library or command line."
-            )
-
-    @property
-    def elements(self) -> int:
-        return int(self.array.shape[1]) - 1
+DEFAULT_METHODS = resolve_methods(None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,6 +32,8 @@ class Settings:
     options: Mapping[str, Any]
     own: OwnChannels | None = None
     pinned: Scenario | None = None
+    # Fixed when the dashboard is made. No link, file or message can change them.
+    methods: tuple[Method, ...] = DEFAULT_METHODS
 
     @property
     def values(self) -> dict[str, Any]:
@@ -164,7 +42,7 @@ class Settings:
     @property
     def source(self) -> dict[str, str]:
         """Where own channels came from, for links and exports."""
-        return {} if self.own is None else {"channels": self.own.file_name or "own", **self.own.options}
+        return {} if self.own is None else self.own.source
 
     @property
     def changed_options(self) -> dict[str, Any]:
@@ -182,10 +60,15 @@ class Settings:
         if self.own is None:
             return draw_range(self.scenario, 0, 1)
         draw = self.options["draw"]
-        return self.own.array[draw - 1 : draw, : self.scenario.n + 1]
+        return cropped(self.own.array[draw - 1 : draw], self.scenario.n, self.scenario.antennas)
 
 
-def settle(values: Mapping[str, object], own: OwnChannels | None, pinned: Scenario | None) -> Settings:
+def settle(
+    values: Mapping[str, object],
+    own: OwnChannels | None,
+    pinned: Scenario | None,
+    methods: tuple[Method, ...] = DEFAULT_METHODS,
+) -> Settings:
     """Check typed, linked or saved values. The ValueError names every one that is wrong."""
     checked, problems = {}, []
     for name, value in values.items():
@@ -197,13 +80,18 @@ def settle(values: Mapping[str, object], own: OwnChannels | None, pinned: Scenar
         except ValueError as error:
             problems.append(str(error))
     if problems:
-        raise ValueError(" ".join(problems[:5]) + f" And {len(problems) - 5} more." * (len(problems) > 5))
+        if len(problems) > 5:
+            problems[5:] = [f"And {len(problems) - 5} more."]
+        raise ValueError(" ".join(problems))
 
     scenario = Scenario(**{name: checked[name] for name in PARAMETERS})
-    if own is not None and scenario.n > own.elements:
-        raise ValueError(f"n = {scenario.n} is not allowed: your channels have only {own.elements} elements.")
+    for name, most in (own.sizes if own else {}).items():
+        if checked[name] > most:
+            noun = "element" if name == "n" else "antenna"
+            have = f"{most} {noun}s" if most > 1 else f"one {noun}"
+            raise ValueError(f"{name} = {checked[name]} is not allowed: your channels have only {have}.")
     if own is not None and checked["draw"] > len(own.array):
         raise ValueError(
             f"draw = {checked['draw']} is not allowed: you have only {len(own.array):,} channels."
         )
-    return Settings(scenario, {name: checked[name] for name in _OPTIONS}, own, pinned)
+    return Settings(scenario, {name: checked[name] for name in OPTIONS}, own, pinned, methods)

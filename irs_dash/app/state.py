@@ -3,30 +3,44 @@
 from collections.abc import Mapping
 from typing import Any
 
+from irs_dash.app.data.own_channels import SOURCE_KEYS, OwnChannels
+from irs_dash.app.options import TABS
 from irs_dash.app.presets import PRESETS
-from irs_dash.app.settings import CONTROLS, DEFAULTS, OwnChannels, Settings, settle
-from irs_dash.files.channels import OPTIONS as READ_OPTIONS
+from irs_dash.app.settings import CONTROLS, DEFAULT_METHODS, DEFAULTS, Settings, settle
 from irs_dash.files.scenarios import read_document, read_link
 from irs_dash.model.parameter import quoted
 from irs_dash.model.scenario import PARAMETERS, Scenario
-
-_SOURCE_KEYS = ("channels", *READ_OPTIONS)
+from irs_dash.solvers.method import Method
 
 
 class State:
     """`values` is what the controls show. While it has a `problem`, `settings` stays the last good one."""
 
-    def __init__(self, values: Mapping[str, object], own: OwnChannels | None) -> None:
-        self.settings: Settings = settle(DEFAULTS | dict(values), own, None)
+    def __init__(
+        self,
+        values: Mapping[str, object],
+        own: OwnChannels | None,
+        methods: tuple[Method, ...] = DEFAULT_METHODS,
+    ) -> None:
+        self.settings: Settings = settle(DEFAULTS | dict(values), own, None, methods)
         self.values: dict[str, Any] = self.settings.values
         self.problem = ""
         self.notice = ""
         # The file that an opened link or scenario was made with, and how it was read.
         self.awaited_source: dict[str, str] = {}
+        # The own channels last in use, which a preset or link may have set aside.
+        self.last_own = own
         self._initial = dict(self.values)
+
+    @property
+    def tab(self) -> str:
+        """It follows the visitor even while another control holds a wrong value."""
+        tab: str = self.values["tab"]
+        return tab if tab in tuple(TABS) else "overview"
 
     def edit(self, changes: Mapping[str, object]) -> None:
         """A visitor's edits stay in the controls even when they are wrong, so that they can be mended."""
+        self._clear_notice()
         changes = {name: value for name, value in changes.items() if name in CONTROLS}
         if changes.get("preset") in PRESETS:
             self._apply_preset(str(changes["preset"]))
@@ -44,19 +58,23 @@ class State:
 
     def replace(self, values: Mapping[str, object], own: OwnChannels | None, pinned: Scenario | None) -> None:
         """All or nothing: a ValueError leaves everything as it was."""
-        self.settings = settle(values, own, pinned)
+        self.settings = settle(values, own, pinned, self.settings.methods)
         self.values, self.problem = self.settings.values, ""
+        self.last_own = own or self.last_own
 
     def use_channels(self, own: OwnChannels | None) -> None:
-        """Own channels set N, unless an opened link was waiting for this very file."""
+        """Own channels set N and the antennas, unless an opened link was waiting for this very file."""
         values = self.settings.values
-        is_awaited = own is not None and own.file_name == self.awaited_source.get("channels")
-        if own is not None and not (
-            is_awaited and values["n"] <= own.elements and values["draw"] <= len(own.array)
-        ):
-            values |= {"n": own.elements, "draw": 1}
+        if own is not None:
+            is_awaited = own.file_name == self.awaited_source.get("channels")
+            if not (is_awaited and all(values[name] <= most for name, most in own.highest.items())):
+                values |= own.sizes | {"draw": 1}
         self.replace(values | {"preset": "none"}, own, None)
         self.awaited_source, self.notice = {}, ""
+
+    def use_scenario(self, scenario: Scenario) -> None:
+        now = self.settings
+        self.replace(now.values | vars(scenario) | {"preset": "none"}, now.own, now.pinned)
 
     def new_channel(self) -> None:
         own, values = self.settings.own, self.settings.values
@@ -67,27 +85,27 @@ class State:
 
     def toggle_pin(self) -> None:
         now = self.settings
-        self.settings = settle(now.values, now.own, None if now.pinned else now.scenario)
+        self.settings = settle(now.values, now.own, None if now.pinned else now.scenario, now.methods)
 
     def reset(self) -> None:
         """Back to where this dashboard began, on the same tab and the same channels."""
+        self._clear_notice()
         own = self.settings.own
-        kept = self._valid("tab", "presenting") | ({"n": own.elements} if own else {})
+        kept = self._valid("tab", "presenting") | (own.sizes if own else {})
         self.replace(self._initial | kept, own, None)
 
     def open_link(self, link: str) -> None:
+        self.notice = ""
         try:
             values = read_link(link)
-            self._open(values, {key: values.pop(key) for key in _SOURCE_KEYS if key in values})
+            self._open(values, {key: values.pop(key) for key in SOURCE_KEYS if key in values})
         except ValueError as error:
             raise ValueError(f"This link was not opened. {error}") from None
 
     def open_scenario(self, data: bytes, name: str) -> None:
         try:
             saved = read_document(data, name)
-            source = {
-                key: str(value) for key, value in saved.get("source", {}).items() if key in _SOURCE_KEYS
-            }
+            source = {key: str(value) for key, value in saved.get("source", {}).items() if key in SOURCE_KEYS}
             self._open(saved["scenario"] | saved.get("view", {}), source)
         except ValueError as error:
             raise ValueError(f"The scenario was not opened. {error}") from None
@@ -102,6 +120,11 @@ class State:
                 f"{quoted(source.get('channels', ''))}, which they do "
                 "not hold. Simulated channels are shown until you upload that file in the Data tab."
             )
+
+    def _clear_notice(self) -> None:
+        """A request for a link's file stays until the file comes."""
+        if not self.awaited_source:
+            self.notice = ""
 
     def _apply_preset(self, name: str) -> None:
         self.replace(

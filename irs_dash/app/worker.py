@@ -26,8 +26,8 @@ class Worker:
                 threading.Thread(target=self._run, name="irs-dash", daemon=True).start()
 
     def cancel(self) -> None:
-        with self._changed:
-            self._newest = None
+        # Without the lock: at exit a widget's finaliser calls this, and the thread may have died holding it.
+        self._newest = None
 
     def wait(self, timeout: float | None = None) -> bool:
         with self._changed:
@@ -38,11 +38,12 @@ class Worker:
         cancel_from_now_when(lambda: self._newest is not job)
         while True:
             with self._changed:
-                if self._newest is None or self._newest is job:
+                newest = self._newest
+                if newest is None or newest is job:
                     self._newest, self._is_running = None, False
                     self._changed.notify_all()
                     return
-                job = self._newest
+                job = newest
             try:
                 with suppress(Cancelled):
                     job()

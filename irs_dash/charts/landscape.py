@@ -51,7 +51,6 @@ def landscape_chart(table: GainTable, solutions: Mapping[str, Solution]) -> Char
             range=[counts[0] - 0.5, counts[-1] + max(0.5, 0.04 * height)],
             **theme.whole_ticks(height),
         ),
-        "clickanywhere": True,
         "plot_bgcolor": "#eceef2",
         "annotations": _labels(solutions, all_feasible=bool(feasible.all())),
     }

@@ -34,7 +34,6 @@ def tree_chart(solution: Solution, selected: int | None) -> Chart:
     layout: Json = {
         "xaxis": theme.axis("Transmit power <i>p</i> (mW)", range=[0, trace.p_high[0] * 1005]),
         "yaxis": theme.axis("Depth", range=[deepest + 0.8, -0.8], dtick=1 + deepest // 14),
-        "clickanywhere": True,
         "shapes": [],
     }
     if solution.feasible:

@@ -11,10 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from irs_dash.app.dashboard import Dashboard
 from irs_dash.app.exports import scenario_file
 from irs_dash.app.settings import OwnChannels, Settings
-from irs_dash.app.state import State
 from irs_dash.files.scenarios import read_document
 
 _FOLDER_VARIABLE = "IRS_DASH_OPENING"
@@ -54,7 +52,10 @@ def host_opening() -> Opening | None:
     return Opening(saved["scenario"] | saved["view"], own, None)
 
 
-class ServedDashboard(Dashboard):
-    def _first_state(self, state: State) -> State:
-        opening = host_opening()
-        return state if opening is None else State(opening.values, opening.own)
+def __getattr__(name: str) -> object:
+    # Copies of version 1.0's dashboard.ipynb import this name.
+    if name != "ServedDashboard":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from irs_dash.app.dashboard import Dashboard
+
+    return Dashboard

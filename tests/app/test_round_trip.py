@@ -46,7 +46,7 @@ def test_an_ambiguous_file_offers_pickers_and_the_loaded_channel_stays():
     assert 'data-read-option="element_axis"' in visitor.state["reading"]
     assert visitor.state["source"] == "first.npy"
     visitor.send("read_option", name="element_axis", value="0")
-    assert (visitor.state["source"], visitor.state["own"]) == ("cube.npy", {"n": 16, "draw": 30})
+    assert (visitor.state["source"], visitor.state["values"]["n"]) == ("cube.npy", 16)
 
 
 def test_too_many_elements_and_too_many_bytes_are_refused():
@@ -54,12 +54,12 @@ def test_too_many_elements_and_too_many_bytes_are_refused():
     assert "takes up to 1,024" in visitor.state["reading"]
     visitor.send("file", b"", kind="channels", name="big.mat", offset=0, size=60_000_000)
     assert "60.0 MB, over the upload limit of 50 MB" in visitor.state["notice"]
-    assert visitor.state["own"] is None
+    assert visitor.state["source"] == ""
 
 
 def test_a_preset_does_not_lose_the_upload():
     visitor = Visitor(views=["geometry"]).upload("mine.npy", npy(CHANNELS)).edit(preset="one_bit")
-    assert visitor.state["own"] is None
+    assert visitor.state["source"] == ""
     assert visitor.send("switch_channels").state["source"] == "mine.npy"
 
 

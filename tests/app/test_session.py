@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import irs_dash as irs
-from irs_dash.app.settings import CONTROLS, TABS
+from irs_dash.app.options import TABS
+from irs_dash.app.settings import CONTROLS
 from irs_dash.app.views.catalogue import TAB_VIEWS
 from irs_dash.model.scenario import PARAMETERS
 from tests.app.visitor import Visitor

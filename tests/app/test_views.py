@@ -47,7 +47,7 @@ def test_every_parameter_can_be_swept(axis):
 def test_a_sweep_range_past_a_limit_is_refused_in_its_card():
     view = Visitor(tab="sweep").edit(axis="n").edit(axis_to="5000").views["sweep"]
     assert "from 1 to 1,024" in view["html"]
-    assert "figure" not in view
+    assert view["figure"] is None
 
 
 def test_the_overview_shows_the_librarys_numbers():

@@ -15,12 +15,14 @@ class Visitor:
     def _receive(self, message, buffers):
         message = json.loads(json.dumps(message, allow_nan=False))
         if message["type"] == "state":
-            self.state = message
+            self.state = self.state | message
             self.views = {name: view for name, view in self.views.items() if name not in message["outdated"]}
+        elif message["type"] == "data":
+            self.state = self.state | message
         elif message["type"] == "view":
             self.views[message["name"]] = message
             self.order.append((message["name"], message["partial"]))
-        elif message["type"] == "download":
+        elif message["type"] == "delivery":
             self.downloads[message["file_name"]] = buffers[0]
 
     def post(self, type, *buffers, **request):
@@ -38,7 +40,7 @@ class Visitor:
         return self.send("file", data, kind=kind, name=name, offset=0, size=len(data))
 
     def download(self, name, suffix):
-        self.send("download", name=name, suffix=suffix)
+        self.send("download", page="", name=name, suffix=suffix)
         return self.downloads[f"irs-dash-{name.replace('_', '-')}.{suffix}"]
 
     def curve(self, view, name):

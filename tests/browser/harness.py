@@ -1,5 +1,6 @@
 """Real servers and a real Chromium, for the browser tests and the benchmarks."""
 
+import math
 import os
 import re
 import shutil
@@ -17,6 +18,8 @@ import nbformat
 import psutil
 from nbformat.v4 import new_code_cell, new_notebook
 from playwright.sync_api import expect, sync_playwright
+
+from irs_dash.app.settings import CONTROLS
 
 PATIENCE_S = 90
 expect.set_options(timeout=PATIENCE_S * 1000)
@@ -139,24 +142,48 @@ class Screen:
         self.root = page.locator(".irs").nth(index)
 
     def settle(self):
-        """Wait until the kernel has nothing left to do and the page has drawn it."""
-        self.root.and_(self.page.locator(":not([data-busy])")).wait_for(timeout=PATIENCE_S * 1000)
-        self.page.evaluate(
-            """async () => {
-                await window.irsDashPlotly;
-                for (let frame = 0; frame < 6; frame++) {
-                    await new Promise(requestAnimationFrame);
-                    await new Promise((resume) => setTimeout(resume));
-                }
-            }"""
-        )
+        """Wait until the kernel has nothing left to do and the page has drawn it, controls and all."""
+        is_settled = False
+        while not is_settled:
+            self.root.and_(self.page.locator(":not([data-busy])")).wait_for(timeout=PATIENCE_S * 1000)
+            expect(self.root.locator(".irs-control:visible [data-slot]:empty")).to_have_count(0)
+            is_settled = self.root.evaluate(
+                """async (root) => {
+                    await window.irsDashPlotly;
+                    for (let frame = 0; frame < 6; frame++) {
+                        await new Promise(requestAnimationFrame);
+                        await new Promise((resume) => setTimeout(resume));
+                    }
+                    return !("busy" in root.dataset);
+                }"""
+            )
         return self
 
     def field(self, name):
-        return self.root.locator(f"[data-name={name}]:not([type=range]):visible")
+        return self.root.locator(f"[data-name={name}]:not([role=slider]):visible")
 
     def slider(self, name):
-        return self.root.locator(f"[data-name={name}][type=range]")
+        """Its handle."""
+        return self.root.locator(f"[data-name={name}][role=slider]")
+
+    def slide(self, name, value):
+        """Drag a slider to the stop with this value."""
+        parameter, handle = CONTROLS[name], self.slider(name)
+        scale = math.log if parameter.logarithmic else float
+        first, last, value = map(scale, (*parameter.slider[:2], value))
+        handle.hover()
+        track = self.root.locator(f"[data-slot='{name} slider'] .noUi-base").bounding_box()
+        self.page.mouse.down()
+        self.page.mouse.move(
+            track["x"] + track["width"] * (value - first) / (last - first), track["y"], steps=3
+        )
+        self.page.mouse.up()
+        return self
+
+    def choose(self, name, choice):
+        """Pick from a list by the name that links use."""
+        self.field(name).select_option(index=list(dict(CONTROLS[name].choices)).index(choice))
+        return self
 
     def type(self, name, value):
         self.field(name).fill(str(value))

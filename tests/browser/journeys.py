@@ -13,7 +13,7 @@ import irs_dash as irs
 
 def sliders_move_the_three_charts(screen):
     screen.root.locator("[data-player=step]:visible").click()
-    screen.slider("tau").fill("0.2")
+    screen.slide("tau", 0.2)
     screen.slider("n").focus()
     screen.page.keyboard.press("ArrowLeft")
     scenario = irs.Scenario(tau=0.2, n=49)

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 import irs_dash as irs
-from irs_dash.app.settings import TABS
+from irs_dash.app.options import TABS
 from tests.browser import journeys
 
 
@@ -19,7 +19,7 @@ def test_bnb_plays_by_itself_and_by_hand(visit):
 def test_the_first_screen_is_simple_and_needs_no_scrolling(visit):
     screen = visit()
     assert screen.root.locator(".js-plotly-plot:visible").count() == 3
-    assert screen.root.locator(".irs-sidebar [type=range]:visible").count() == 9
+    assert screen.root.locator(".irs-sidebar [role=slider]:visible").count() == 9
     for part in (
         *map(screen.card, ("answer", "ee_vs_n", "ee_vs_chi", "evolution")),
         screen.slider("p_off_mw"),
@@ -61,8 +61,7 @@ def test_zoom_and_legend_choices_survive_a_redraw(visit):
 
 def test_a_click_on_a_curve_changes_nothing(visit):
     screen = visit()
-    # A real click gives this event, which lacks xvals, only if Plotly's hover has kept up.
-    screen.plot("ee_vs_n").evaluate("plot => { plot.emit('plotly_click', { points: [{ x: 30, y: 3 }] }) }")
+    screen.click_at("ee_vs_n", 30, screen.traces("ee_vs_n")["Exact"]["y"][2])
     screen.settle().expect_ee(irs.solve(irs.Scenario()))
 
 
@@ -71,7 +70,7 @@ def test_a_hidden_chart_catches_up_and_a_preset_shows_it_whole(visit):
     screen.card("ee_vs_n").get_by_role("button", name="OPA").click()
     drawn = screen.tab("surface").type("p_on_mw", 100).tab("overview").traces("ee_vs_n")["Exact"]
     assert drawn["y"] == pytest.approx(irs.sweep(irs.Scenario(p_on_mw=100), "n", drawn["x"]).mean("exact"))
-    screen.field("preset").select_option("letter_n")
+    screen.choose("preset", "letter_n")
     assert "OPA" in screen.settle().traces("ee_vs_n")
 
 
@@ -106,7 +105,7 @@ def test_controls_answer_while_a_long_sweep_runs(visit):
     screen.page.evaluate("location.hash = 'draws=10000&tolerance=1e-8'")
     screen.page.wait_for_function("document.querySelector('.irs progress').value > 0")
     expect(screen.message("progress")).to_be_visible()
-    screen.slider("chi").fill("0.8")
+    screen.slide("chi", 0.8)
     screen.expect_ee(irs.solve(irs.Scenario(chi=0.8)))
     expect(screen.message("progress")).to_be_visible()
 
@@ -118,19 +117,20 @@ def test_500_quick_changes_leave_the_charts_of_a_fresh_page(visit):
         """async (root) => {
             let seed = 1;
             const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
-            const sliders = [...root.querySelectorAll(".irs-sidebar [type=range]")].slice(0, 9);
+            const sliders = [...root.querySelectorAll(".irs-sidebar [role=slider]")];
             for (let change = 0; change < 500; change++) {
                 const slider = sliders[Math.floor(random() * sliders.length)];
-                slider.value = Number(slider.min) + random() * (slider.max - slider.min);
-                slider.dispatchEvent(new Event("input"));
+                const keys = ["ArrowLeft", "ArrowRight", "PageUp", "PageDown"];
+                slider.dispatchEvent(new KeyboardEvent("keydown", { key: keys[Math.floor(random() * 4)] }));
                 await new Promise((resume) => setTimeout(resume, random() * 30));
             }
         }"""
     )
-    screen.type("p_on_mw", 33).press("Copy link")
+    screen.settle().type("p_on_mw", 33).press("Copy link")
     fresh = visit(url=screen.page.evaluate("navigator.clipboard.readText()"))
     expect(fresh.card("evolution")).to_contain_text("Q = 0 ")
     for view in ("ee_vs_n", "ee_vs_chi", "evolution"):
         assert screen.settle().traces(view) == fresh.settle().traces(view)
     assert screen.card("answer").inner_text() == fresh.card("answer").inner_text()
-    assert screen.slider("n").input_value() == fresh.field("n").input_value() != "50"
+    assert screen.slider("n").get_attribute("aria-valuetext") == fresh.field("n").input_value() != "50"
+    assert float(screen.slider("n").get_attribute("aria-valuenow")) == int(fresh.field("n").input_value())

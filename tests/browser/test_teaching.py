@@ -5,14 +5,14 @@ import pytest
 from playwright.sync_api import expect
 
 import irs_dash as irs
-from irs_dash.app.settings import TABS
+from irs_dash.app.options import TABS
 from irs_dash.resources import LESSONS
 from tests.browser.harness import Screen
 
 
 def test_clicking_the_landscape_restarts_ao(visit):
     screen = visit()
-    screen.field("preset").select_option("ao_stalls")
+    screen.choose("preset", "ao_stalls")
     expect(screen.card("landscape")).to_contain_text("AO is stuck on the SNR floor")
     expect(screen.message("look_at")).to_contain_text("Both AO loops")
     screen.settle().click_at("landscape", 425, 32)
@@ -65,8 +65,8 @@ def test_presenting_has_larger_type_and_fewer_controls(visit):
     usual = screen.plot("ee_vs_n").evaluate("plot => plot.layout.font.size")
     screen.field("presenting").check()
     assert screen.settle().plot("ee_vs_n").evaluate("plot => plot.layout.font.size") > 1.3 * usual
-    assert screen.root.locator(".irs-sidebar [type=range]:visible").count() == 4
-    screen.field("preset").select_option("poor_csi")
+    assert screen.root.locator(".irs-sidebar [role=slider]:visible").count() == 4
+    screen.choose("preset", "poor_csi")
     expect(screen.slider("xi")).to_be_visible()
 
 
@@ -79,7 +79,7 @@ def test_the_keyboard_reaches_and_works_every_control(visit):
         expect(screen.root.locator(f"[data-tab={tab}]")).to_have_attribute("aria-selected", "true")
         count = screen.settle().root.evaluate(
             """(root) => {
-                const all = root.querySelectorAll("button, input, select, summary, a[href]");
+                const all = root.querySelectorAll("button, input, select, summary, a[href], [role=slider]");
                 const usable = (part) =>
                     part.checkVisibility({ visibilityProperty: true }) && part.ariaSelected !== "false";
                 window.unreached = new Set([...all].filter(usable));
@@ -103,10 +103,10 @@ def test_the_keyboard_reaches_and_works_every_control(visit):
 def test_the_hardware_controls(visit):
     screen = visit()
     screen.root.get_by_text("Real hardware and errors").click()
-    screen.field("phase_bits").select_option("1")
+    screen.field("phase_bits").select_option("1 bit")
     screen.field("direct_blocked").check()
     expect(screen.message("remark")).to_contain_text("τ has no effect")
-    screen.slider("xi").fill("-7")
+    screen.slide("xi", 1e-7)
     screen.type("snr_min_db", 3)
     scenario = irs.Scenario(phase_bits=1, direct_blocked=True, xi=1e-7, snr_min_db=3)
     screen.expect_ee(irs.solve(scenario))
@@ -123,5 +123,5 @@ def test_the_hardware_controls(visit):
 
     screen.root.locator("[data-clears=xi]").click()
     screen.field("direct_blocked").uncheck()
-    screen.slider("direct_loss_db").fill("20")
+    screen.slide("direct_loss_db", 20)
     screen.expect_ee(irs.solve(scenario.replace(xi=None, direct_blocked=False, direct_loss_db=20)))

@@ -4,6 +4,7 @@ from html import escape
 
 from irs_dash.app.page.controls import button, control
 from irs_dash.app.views.catalogue import VIEWS
+from irs_dash.app.views.view import Clear, Player
 
 _PIN = button("Pin", "Keep the present curves as a faint reference while the sliders move", action="pin")
 _SPEEDS = {
@@ -23,30 +24,29 @@ _PLAYER = (
     + "".join(f'<option value="{rate}">{text}</option>' for rate, text in _SPEEDS.items())
     + '</select><output data-player="status" aria-live="off"></output></div>'
 )
-_OWN_TOOLS = {
-    "evolution": _PLAYER,
-    "landscape": control("start_mw")
-    + control("start_on")
-    + button("Usual start", "Start AO from full power again", clears="start_mw start_on"),
-    "tree": control("node"),
-    "elements": control("scheme"),
-    "robustness": control("scheme"),
-    "sweep": "".join(map(control, ("axis", "axis_from", "axis_to", "quantity"))),
-}
 
 
 def cards(names: tuple[str, ...]) -> str:
-    """These views in a grid, beneath the options that several of them share."""
-    shared = control("perfect_csi") + control("gap") if {"ee_vs_n", "ee_vs_chi"} & set(names) else ""
-    shared += _PIN * any(VIEWS[name].has_curves for name in names)
-    toolbar = f'<div class="irs-toolbar irs-shared">{shared}</div>' * bool(shared)
+    """These views in a grid, beneath the tools that they share."""
+    shared = "".join(map(control, dict.fromkeys(tool for name in names for tool in VIEWS[name].shared_tools)))
+    if any(VIEWS[name].has_curves for name in names):
+        shared += _PIN
+    toolbar = f'<div class="irs-toolbar irs-shared">{shared}</div>' if shared else ""
     return f'{toolbar}<div class="irs-grid">{"".join(map(_card, names))}</div>'
+
+
+def _tool(tool: str | Clear | Player) -> str:
+    if isinstance(tool, Clear):
+        return button(tool.label, tool.help, clears=" ".join(tool.names))
+    return _PLAYER if isinstance(tool, Player) else control(tool)
 
 
 def _card(name: str) -> str:
     view = VIEWS[name]
     title = escape(view.title)
     heading, body = f"<h2>{title}</h2>", '<div class="irs-text" data-part="html"></div>'
+    if view.tools:
+        heading += f'<div class="irs-toolbar">{"".join(map(_tool, view.tools))}</div>'
     if view.is_chart:
         files = "".join(
             button(
@@ -55,14 +55,15 @@ def _card(name: str) -> str:
             for suffix in ("svg", "png", "csv")
         )
         unzoom = button("Reset zoom", "Show the whole chart again", part="unzoom")
-        tools = f'<div class="irs-toolbar">{_OWN_TOOLS[name]}</div>' if name in _OWN_TOOLS else ""
-        heading += f'{tools}<div class="irs-files">{unzoom}{files}</div>'
+        clickable = " data-clickable" if view.on_click else ""
+        heading += f'<div class="irs-files">{unzoom}{files}</div>'
         body += (
             '<div class="irs-legend" data-part="legend"></div>'
-            f'<div class="irs-plot" data-part="plot" role="figure" aria-label="{title}"></div>'
+            f'<div class="irs-plot" data-part="plot" role="figure" aria-label="{title}"{clickable}></div>'
             '<p class="irs-caption" data-part="caption"></p>'
         )
+    classes = "irs-card irs-wide" if view.is_wide else "irs-card"
     return (
-        f'<section class="irs-card" data-view="{name}"><header>{heading}</header><div '
+        f'<section class="{classes}" data-view="{name}"><header>{heading}</header><div '
         f'class="irs-content">{body}</div></section>'
     )

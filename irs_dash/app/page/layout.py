@@ -2,11 +2,12 @@
 
 from html import escape
 
+from irs_dash.app.data.page import data_html
+from irs_dash.app.options import TABS
 from irs_dash.app.page.cards import cards
 from irs_dash.app.page.controls import button, control
-from irs_dash.app.page.data import data_html
 from irs_dash.app.page.learn import learn_html
-from irs_dash.app.settings import CONTROLS, TABS
+from irs_dash.app.settings import CONTROLS
 from irs_dash.app.views.catalogue import TAB_VIEWS
 
 _FOLDED_GROUPS = {
@@ -28,6 +29,7 @@ _HEADER = f"""
 
 _MESSAGES = f"""
 <div class="irs-messages">
+  <p class="irs-hint" role="status" data-state="snapshot" hidden></p>
   <p class="irs-problem" role="alert" data-state="lost" hidden></p>
   <p class="irs-problem" role="alert" data-state="problem" hidden></p>
   <p class="irs-problem" role="alert" hidden>
@@ -48,7 +50,7 @@ def page_html(views: tuple[str, ...] | None, controls: tuple[str, ...] | None) -
     """The full dashboard, or with `views` a figure without header or tabs."""
     main = _tabs() if views is None else f'{_PROGRESS}<div class="irs-figure">{cards(views)}</div>'
     body = f'<div class="irs-body">{_sidebar(controls)}<div class="irs-main">{_MESSAGES}{main}</div></div>'
-    return _HEADER * (views is None) + body
+    return _HEADER + body if views is None else body
 
 
 def _sidebar(controls: tuple[str, ...] | None) -> str:

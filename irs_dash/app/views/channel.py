@@ -5,7 +5,7 @@ from dataclasses import replace
 from html import escape
 
 from irs_dash.app.settings import Settings
-from irs_dash.app.views.view import Content, View
+from irs_dash.app.views.view import Clear, Click, Content, Player, View
 from irs_dash.app.workbench import Workbench
 from irs_dash.charts.exposure import exposure_chart
 from irs_dash.charts.landscape import landscape_chart
@@ -81,6 +81,20 @@ def _tree(bench: Workbench, settings: Settings) -> Iterator[Content]:
     yield Content(chart, html=escape(verdict), extras={"search": _search_id(settings)})
 
 
+def _select_node(click: Click) -> dict[str, object]:
+    in_row = [
+        (abs(x - click.x), node)
+        for bars in click.chart.figure["data"]
+        for x, y, node in zip(bars["x"], bars["y"], bars["customdata"], strict=True)
+        if x is not None and y == round(click.y)
+    ]
+    return {"node": min(in_row)[1]} if in_row else {}
+
+
+def _restart_ao(click: Click) -> dict[str, object]:
+    return {"start_mw": max(float(f"{click.x:.4g}"), 0), "start_on": max(round(click.y), 0)}
+
+
 def _landscape(bench: Workbench, settings: Settings) -> Iterator[Content]:
     problem = bench.problem(settings)
     table, solutions = problem.table, problem.schemes()
@@ -139,15 +153,33 @@ CHANNEL_VIEWS = {
         is_chart=False,
         python=lambda _: ["print(irs.solve(scenario, 'exact', channel))"],
     ),
-    "schemes": View("The schemes on this channel", _schemes, is_chart=False, python=_every_scheme),
+    "schemes": View(
+        "The schemes on this channel", _schemes, is_chart=False, python=_every_scheme, is_wide=True
+    ),
     "evolution": View(
         "Branch-and-bound, live",
         _evolution,
         python=lambda _: ["trace = irs.solve(scenario, 'bnb', channel).trace"],
+        tools=(Player(),),
+        is_wide=True,
     ),
-    "tree": View("The search tree", _tree, ("node",)),
-    "landscape": View("The EE landscape", _landscape, ("start_mw", "start_on"), python=_every_scheme),
-    "elements": View("The elements", _elements, ("scheme",), python=_chosen_design),
+    "tree": View("The search tree", _tree, ("node",), on_click=_select_node, tools=("node",), is_wide=True),
+    "landscape": View(
+        "The EE landscape",
+        _landscape,
+        ("start_mw", "start_on"),
+        python=_every_scheme,
+        on_click=_restart_ao,
+        tools=(
+            "start_mw",
+            "start_on",
+            Clear("Usual start", "Start AO from full power again", ("start_mw", "start_on")),
+        ),
+        is_wide=True,
+    ),
+    "elements": View(
+        "The elements", _elements, ("scheme",), python=_chosen_design, tools=("scheme",), is_wide=True
+    ),
     "geometry": View("The geometry", _geometry),
     "consumption": View("Where the watts go", _consumption, python=_every_scheme),
     "robustness": View(
@@ -155,5 +187,7 @@ CHANNEL_VIEWS = {
         _robustness,
         ("scheme",),
         python=lambda settings: [f"print(irs.robustness(scenario, {settings.options['scheme']!r}, channel))"],
+        tools=("scheme",),
+        is_wide=True,
     ),
 }

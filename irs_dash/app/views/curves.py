@@ -218,20 +218,31 @@ def _every_draw(bench: Workbench, settings: Settings) -> Iterator[Content]:
     )
 
 
-def _view(title: str, plan_for: Callable[[Settings], Plan], *options: str) -> View:
+def _view(
+    title: str,
+    plan_for: Callable[[Settings], Plan],
+    *,
+    tools: tuple[str, ...] = (),
+    shared: tuple[str, ...] = (),
+) -> View:
     return View(
         title,
         partial(_draw, plan_for),
-        ("draws", *options),
+        ("draws", *tools, *shared),
         has_curves=True,
         python=partial(_python, plan_for),
+        tools=tools,
+        shared_tools=shared,
+        is_wide=bool(tools),
     )
 
 
 CURVE_VIEWS = {
-    "ee_vs_n": _view("EE against surface size", _against_n, "gap", "perfect_csi"),
-    "ee_vs_chi": _view("EE against SNR demand", _against_floor, "gap", "perfect_csi"),
-    "sweep": _view("Sweep any parameter", _against_anything, "axis", "axis_from", "axis_to", "quantity"),
+    "ee_vs_n": _view("EE against surface size", _against_n, shared=("perfect_csi", "gap")),
+    "ee_vs_chi": _view("EE against SNR demand", _against_floor, shared=("perfect_csi", "gap")),
+    "sweep": _view(
+        "Sweep any parameter", _against_anything, tools=("axis", "axis_from", "axis_to", "quantity")
+    ),
     "ee_vs_bits": _view("EE against phase resolution", _against_bits),
     "ee_vs_xi": _view("EE against error radius", _against_xi),
     "every_draw": View("All of your channels", _every_draw, is_chart=False),

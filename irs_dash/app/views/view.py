@@ -19,11 +19,37 @@ class Content:
     extras: Mapping[str, Any] = field(default_factory=dict)
 
 
+@dataclass(frozen=True, eq=False)
+class Click:
+    """A click on `chart`, in the units of its first pair of axes."""
+
+    settings: Settings
+    chart: Chart
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class Clear:
+    """A button that puts these settings back to their defaults."""
+
+    label: str
+    help: str
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Player:
+    """The buttons that play the B&B search."""
+
+
 @dataclass(frozen=True)
 class View:
     """`draw` yields ever more complete contents, and reads no view option outside `options`.
 
-    `python` gives the lines that reproduce its numbers.
+    `python` gives the lines that reproduce its numbers, and `on_click` the settings that a click changes.
+    `tools` stand in its card's heading, where a name stands for that setting's control. `shared_tools` stand
+    once above all the cards of a tab. A card that `is_wide` takes both columns.
     """
 
     title: str
@@ -32,6 +58,10 @@ class View:
     is_chart: bool = True
     has_curves: bool = False
     python: Callable[[Settings], list[str]] = lambda _: []
+    on_click: Callable[[Click], Mapping[str, object]] | None = None
+    tools: tuple[str | Clear | Player, ...] = ()
+    shared_tools: tuple[str, ...] = ()
+    is_wide: bool = False
 
     def key(self, settings: Settings) -> tuple[object, ...]:
         """Settings with equal keys look the same in this view."""

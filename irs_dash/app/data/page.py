@@ -2,9 +2,9 @@
 
 from html import escape
 
+from irs_dash.app.data.own_channels import OwnChannels
+from irs_dash.app.data.uploads import Upload
 from irs_dash.app.page.controls import button
-from irs_dash.app.settings import OwnChannels
-from irs_dash.app.uploads import Upload
 from irs_dash.files.channels import OPTIONS
 from irs_dash.model.limits import MAX_UPLOAD_BYTES
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from irs_dash.app.settings import OwnChannels
+from irs_dash.app.data.own_channels import OwnChannels
 from irs_dash.app.worker import explain
 from irs_dash.files.channels import ChannelFileError, Choices, read_upload
 from irs_dash.model.cancellation import Cancelled, checkpoint

@@ -1,0 +1,54 @@
+// The card around one view: its text, its chart if it has one, and whether they are up to date.
+
+import { all, one } from "./dom.js";
+
+/** @import { Chart } from "./chart.js" */
+/** @import { ViewUpdate } from "./messages.js" */
+
+// Outdated content fades, unless its successor comes quickly enough that fading would only flicker.
+const FADE_AFTER_MS = 400;
+
+export class Card {
+  /** @type {ViewUpdate | undefined} */
+  #view;
+  #fading = 0;
+
+  /**
+   * @param {HTMLElement} element
+   * @param {Chart | null} chart
+   */
+  constructor(element, chart) {
+    this.element = element;
+    this.name = element.dataset.view ?? "";
+    this.chart = chart;
+  }
+
+  /** @param {ViewUpdate} view */
+  show(view) {
+    this.#view = view;
+    // An infeasible setting has no answer, so the last good one stays, marked as such.
+    if (view.extras.feasible !== false) one(this.element, "[data-part=html]").innerHTML = view.html;
+    this.chart?.show(view);
+    this.#mark(view.partial ? "partial" : "ready");
+  }
+
+  /** @param {boolean} isOutdated */
+  setOutdated(isOutdated) {
+    if (isOutdated === (this.element.dataset.status === "outdated")) return;
+    if (isOutdated) this.#mark("outdated");
+    // A change that was taken back before its result came leaves the earlier content valid.
+    else if (this.#view) this.#mark(this.#view.partial ? "partial" : "ready");
+  }
+
+  /** @param {"outdated" | "partial" | "ready"} status */
+  #mark(status) {
+    const { element } = this;
+    element.dataset.status = status;
+    // A timer rather than a delayed CSS transition, which would repaint every card at every change.
+    clearTimeout(this.#fading);
+    element.removeAttribute("data-faded");
+    if (status === "outdated") this.#fading = setTimeout(() => element.setAttribute("data-faded", ""), FADE_AFTER_MS);
+    const isDownloadable = status === "ready" && Boolean(this.#view?.figure);
+    for (const button of all(element, "[data-download]")) button.toggleAttribute("disabled", !isDownloadable);
+  }
+}

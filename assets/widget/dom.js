@@ -1,0 +1,42 @@
+// Finding the parts of the HTML that Python wrote.
+
+/**
+ * @template {Element} [Part=HTMLElement]
+ * @param {ParentNode} root
+ * @param {string} selector
+ * @returns {Part[]}
+ */
+export function all(root, selector) {
+  return /** @type {Part[]} */ ([...root.querySelectorAll(selector)]);
+}
+
+/**
+ * A part that must be there.
+ * @template {Element} [Part=HTMLElement]
+ * @param {ParentNode} root
+ * @param {string} selector
+ * @returns {Part}
+ */
+export function one(root, selector) {
+  const part = root.querySelector(selector);
+  if (!part) throw new Error(`The page has no ${selector}.`);
+  return /** @type {Part} */ (part);
+}
+
+/**
+ * Fill a line of text, and hide it while it is empty. A figure in a lesson lacks some of the lines.
+ * @param {HTMLElement} root
+ * @param {string} name
+ * @param {string} text
+ */
+export function say(root, name, text) {
+  for (const part of all(root, `[data-state=${name}]`)) {
+    if (part.textContent !== text) part.textContent = text;
+    (part.closest(".irs-messages > p") ?? part).toggleAttribute("hidden", !text);
+  }
+}
+
+/** @param {Event} event */
+export function pressedButton(event) {
+  return /** @type {Element} */ (event.target).closest("button");
+}

@@ -1,0 +1,53 @@
+// Fits a figure to the room and the type size that its card gives it.
+
+/** @import { Attributes, Figure } from "./host.js" */
+
+const STACK_BELOW_PX = 560;
+const SHORT_BELOW_PX = 250;
+
+/**
+ * Changes the figure's layout and traces in place.
+ * @param {Figure} figure
+ * @param {number} width
+ * @param {number} height
+ * @param {number} fontSize
+ */
+export function fit({ data, layout }, width, height, fontSize) {
+  const scale = fontSize / layout.font.size;
+  layout.font.size = fontSize;
+  for (const axis of Object.values(layout)) if (axis?.title) axis.title.font = { size: fontSize * 1.05 };
+  for (const side of "lrtb") layout.margin[side] *= scale;
+  const title = layout.yaxis?.title;
+  if (title && height < SHORT_BELOW_PX * scale) title.text = title.text.replace("Worst-case ", "");
+  if (scale > 1.2) for (const trace of data) thicken(trace, scale);
+  if (width < STACK_BELOW_PX) layout.annotations?.forEach(tuckCallout);
+  if (layout.meta?.stacks && width < STACK_BELOW_PX * scale) stackPanels(layout);
+  // On a touch screen, dragging over a chart should scroll the page.
+  if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
+}
+
+/**
+ * @param {Attributes} trace
+ * @param {number} scale
+ */
+function thicken(trace, scale) {
+  if (trace.line?.width) trace.line = { ...trace.line, width: trace.line.width * scale };
+  if (typeof trace.marker?.size === "number") trace.marker = { ...trace.marker, size: trace.marker.size * scale };
+}
+
+/**
+ * A narrow chart has no room beside a point, so its callout goes above or below.
+ * @param {Attributes} annotation
+ */
+function tuckCallout(annotation) {
+  if (annotation.showarrow) Object.assign(annotation, { ax: 0, ay: annotation.ay > 20 ? 45 : -45 });
+}
+
+/** @param {Attributes} layout */
+function stackPanels(layout) {
+  layout.xaxis.domain = [0, 1];
+  layout.xaxis2.domain = [0, 1];
+  layout.xaxis.title.text = "";
+  layout.yaxis.domain = [0.56, 1];
+  layout.yaxis2.domain = [0, 0.45];
+}

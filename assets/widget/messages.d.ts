@@ -1,0 +1,74 @@
+// The messages between page and kernel, as irs_dash/app/messages.py explains them. A test compares the two.
+
+import type { DataRequest, DataUpdate } from "./data-messages.js";
+import type { Figure } from "./host.js";
+
+export type Value = number | string | boolean | null;
+
+export type Request =
+  | { type: "hello"; link: string }
+  | { type: "link"; link: string }
+  | { type: "edit"; values: Record<string, Value> }
+  | { type: "clear"; names: string[] }
+  | { type: "click"; view: string; x: number; y: number }
+  | { type: "new_channel" }
+  | { type: "reset" }
+  | { type: "pin" }
+  | { type: "dismiss" }
+  | { type: "download"; page: string; name: string; suffix: string }
+  | { type: "ping" }
+  | { type: "need_plotly" }
+  | DataRequest;
+
+/** Returns the request's running number. */
+export type Send = (request: Request, buffers?: ArrayBuffer[]) => number;
+
+interface Answered {
+  page: string | null;
+  number: number | null;
+  type: string | null;
+}
+
+export interface StateUpdate {
+  type: "state";
+  answers: Answered;
+  values: Record<string, Value>;
+  problem: string;
+  notice: string;
+  look_at: string;
+  moved: string[];
+  idle: string[];
+  outdated: string[];
+  pinned: boolean;
+  reporting: boolean;
+  source: string;
+  link: string;
+  python: string;
+}
+
+/** The answer gives the first two, and a chart of a B&B search the others. */
+export interface Extras {
+  feasible?: boolean;
+  remark?: string;
+  search?: string;
+  queue?: number[];
+  q_max?: number;
+}
+
+export interface ViewUpdate {
+  type: "view";
+  name: string;
+  html: string;
+  partial: boolean;
+  figure: Figure | null;
+  caption: string;
+  extras: Extras;
+}
+
+export type Reply =
+  | StateUpdate
+  | ViewUpdate
+  | { type: "progress"; share: number | null; label: string }
+  | { type: "delivery"; page: string; file_name: string }
+  | { type: "pong" }
+  | DataUpdate;

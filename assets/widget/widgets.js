@@ -1,0 +1,48 @@
+// The other widgets that the dashboard refers to.
+
+/** @import { Model, Plotly } from "./host.js" */
+/** @import { Send } from "./messages.js" */
+
+/**
+ * @param {Model} model
+ * @param {string} reference
+ */
+export function referredTo(model, reference) {
+  return model.widget_manager.get_model(reference.replace("IPY_MODEL_", ""));
+}
+
+/**
+ * Whether the dashboard comes from saved widget state, and so has no kernel.
+ * @param {Model} model
+ */
+export async function isSaved(model) {
+  const source = model.get("_plotly");
+  return source !== null && !(await referredTo(model, source)).comm_live;
+}
+
+/**
+ * One copy for the whole page. Our server's template has asked for it already; elsewhere it is widget state.
+ * @param {Model} model
+ * @param {Send} send
+ * @returns {Promise<Plotly>}
+ */
+export async function loadPlotly(model, send) {
+  if (!window.irsDashPlotly && !model.get("_plotly")) {
+    send({ type: "need_plotly" });
+    await new Promise((resolve) => model.on("change:_plotly", () => resolve(null)));
+  }
+  window.irsDashPlotly ??= runPlotly(model);
+  return window.irsDashPlotly;
+}
+
+/** @param {Model} model */
+async function runPlotly(model) {
+  const source = await referredTo(model, model.get("_plotly") ?? "");
+  const text = new Blob([source.get("gzipped")]).stream().pipeThrough(new DecompressionStream("gzip"));
+  // An exported notebook has an AMD loader, with which Plotly would register in place of setting its global.
+  const script = new Blob(["const define = undefined;", await new Response(text).blob()], { type: "text/javascript" });
+  const address = URL.createObjectURL(script);
+  await import(address);
+  URL.revokeObjectURL(address);
+  return window.Plotly;
+}

@@ -1,0 +1,199 @@
+"""A stock ipywidgets control for each setting, derived from its declaration and kept in step with the state.
+
+A box holds a number exactly, whatever its size. The slider beside it holds the nearest of its own stops.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import ipywidgets
+import traitlets
+
+from irs_dash.app.settings import CONTROLS
+from irs_dash.model.parameter import Parameter
+
+Widget = Any
+
+# These are picked from a list, though they are numbers.
+_LISTED = {"phase_bits": (("continuous", None), ("1 bit", 1), *((f"{b} bits", b) for b in range(2, 9)))}
+
+# The browser's side of a number box fails on null, but shows an empty text as an empty box.
+_NONE_AS_EMPTY = {
+    "sync": True,
+    "to_json": lambda value, _: "" if value is None else value,
+    "from_json": lambda value, _: None if value == "" else value,
+}
+
+
+class OptionalFloatText(ipywidgets.FloatText):  # type: ignore[misc]
+    """A `FloatText` whose value may be None."""
+
+    value = traitlets.CFloat(None, allow_none=True).tag(**_NONE_AS_EMPTY)
+
+
+class OptionalIntText(ipywidgets.IntText):  # type: ignore[misc]
+    """An `IntText` whose value may be None."""
+
+    value = traitlets.CInt(None, allow_none=True).tag(**_NONE_AS_EMPTY)
+
+
+def has_slider(name: str) -> bool:
+    return CONTROLS[name].slider is not None and name not in _LISTED
+
+
+class Controls:
+    """`on_edit` hears of every change that did not come from `show`, and whether a slider made it."""
+
+    def __init__(self, values: Mapping[str, Any], on_edit: Callable[[str, Any, bool], None]) -> None:
+        self._on_edit = on_edit
+        # Each layout and style is a model that the page must load, so they are shared.
+        self._layout = ipywidgets.Layout()
+        self._styles: dict[type, Widget] = {}
+        self.fields = {name: self._field(name, value) for name, value in values.items()}
+        self.sliders = {name: self._slider(name, value) for name, value in values.items() if has_slider(name)}
+        # What each widget is known to hold, which tells a visitor's change from one of ours.
+        self._held = {widget: widget.value for widget in self.slots.values()}
+        for widgets in (self.fields, self.sliders):
+            for name, widget in widgets.items():
+                widget.observe(partial(self._heard, name, widget), "value")
+
+    @property
+    def slots(self) -> dict[str, Widget]:
+        """Every widget, by the name of its slot in the page."""
+        return self.fields | {f"{name} slider": slider for name, slider in self.sliders.items()}
+
+    def show(self, values: Callable[[], Mapping[str, Any]], highest: Mapping[str, int]) -> None:
+        """`values` is asked anew for each control, because a user's observer of one may set another.
+
+        `highest` ends some sliders at another number than usual.
+        """
+        for name, field in self.fields.items():
+            if _fits(name, values()[name]):
+                self._hold(field, values()[name])
+            slider, value = self.sliders.get(name), values()[name]
+            if slider is None or not _fits(name, value):
+                continue
+            # In one message, or the browser would move the value to a lower end and report that as an edit.
+            with slider.hold_sync():
+                if isinstance(slider, ipywidgets.IntSlider):
+                    self._end_at(slider, highest.get(name, _span(name)[1]))
+                self._hold(slider, _nearest_stop(name, value, slider))
+
+    def close(self) -> None:
+        for widget in (*self.slots.values(), *self._styles.values(), self._layout):
+            widget.close()
+
+    def _hold(self, widget: Widget, value: object) -> None:
+        if self._held[widget] != value:
+            self._held[widget] = widget.value = value
+
+    def _end_at(self, slider: Widget, last: float) -> None:
+        last = max(last, slider.min + 1)
+        if last != slider.max:
+            self._held[slider] = min(slider.value, last)
+            slider.max = last
+
+    def _heard(self, name: str, widget: Widget, _: object) -> None:
+        if widget.value != self._held[widget]:
+            self._held[widget] = widget.value
+            self._on_edit(name, widget.value, widget is not self.fields[name])
+
+    def _make(self, kind: type, style: type, **options: Any) -> Widget:
+        if style not in self._styles:
+            self._styles[style] = style(description_width="14em")
+        return kind(layout=self._layout, style=self._styles[style], **options)
+
+    def _field(self, name: str, value: object) -> Widget:
+        parameter, plain = CONTROLS[name], ipywidgets.widgets.widget_description.DescriptionStyle
+        named = {"description": _description(parameter), "tooltip": parameter.help, "value": value}
+        if parameter.kind is bool:
+            style = ipywidgets.widgets.widget_bool.CheckboxStyle
+            return self._make(ipywidgets.Checkbox, style, indent=False, **named)
+        if parameter.choices or name in _LISTED:
+            options = _choices(name)
+            return _with_none_selectable(self._make(ipywidgets.Dropdown, plain, options=options, **named))
+        if parameter.kind is str:
+            style = ipywidgets.widgets.widget_string.TextStyle
+            return self._make(ipywidgets.Text, style, continuous_update=False, **named)
+        if parameter.kind is int:
+            return self._make(OptionalIntText if parameter.unset else ipywidgets.IntText, plain, **named)
+        step = parameter.slider[2] if parameter.slider and not parameter.logarithmic else None
+        kind = OptionalFloatText if parameter.unset else ipywidgets.FloatText
+        return self._make(kind, plain, step=step, **named)
+
+    def _slider(self, name: str, value: float | None) -> Widget:
+        if CONTROLS[name].kind is int:
+            first, last, step = _span(name)
+            slider = self._make(
+                ipywidgets.IntSlider, ipywidgets.SliderStyle, min=first, max=last, step=step, readout=False
+            )
+        else:
+            # A FloatSlider reports 0.8 as 0.7999…, and that echo would pass for a visitor's edit.
+            stops = _stops(CONTROLS[name])
+            slider = self._make(
+                ipywidgets.SelectionSlider, ipywidgets.SliderStyle, options=stops, readout=False
+            )
+        slider.value = _nearest_stop(name, value, slider)
+        return slider
+
+
+def _description(parameter: Parameter) -> str:
+    unit = f"({parameter.unit})" if parameter.unit else ""
+    return " ".join(filter(None, [parameter.label, parameter.symbol, unit]))
+
+
+def _with_none_selectable(dropdown: Widget) -> Widget:
+    """A list takes None to mean that nothing is chosen, and would show a blank in place of that entry."""
+
+    def select(_: object = None) -> None:
+        if dropdown.index is None:
+            dropdown.index = 0
+
+    select()
+    dropdown.observe(select, "index")
+    return dropdown
+
+
+def _fits(name: str, value: object) -> bool:
+    """Whether the control can hold this. A script may send anything, and the page then names it as wrong."""
+    parameter = CONTROLS[name]
+    if value is None:
+        return bool(parameter.unset)
+    if parameter.choices or name in _LISTED:
+        return value in [choice for _, choice in _choices(name)]
+    if parameter.kind in (bool, str):
+        return isinstance(value, parameter.kind)
+    return isinstance(value, int | float) and abs(value) < 1e300 and value == parameter.kind(value)
+
+
+def _choices(name: str) -> Sequence[tuple[str, object]]:
+    return _LISTED.get(name) or [(text, choice) for choice, text in CONTROLS[name].choices]
+
+
+def _span(name: str) -> tuple[float, float, float]:
+    span = CONTROLS[name].slider
+    assert span is not None
+    return span
+
+
+def _stops(parameter: Parameter) -> list[float]:
+    """A logarithmic slider's step is in decades."""
+    assert parameter.slider is not None
+    first, last, step = parameter.slider
+    if parameter.logarithmic:
+        count = round(math.log10(last / first) / step)
+        return [float(f"{first * 10 ** (index * step):.2g}") for index in range(count + 1)]
+    return [round(float(first + index * step), 10) for index in range(round((last - first) / step) + 1)]
+
+
+def _nearest_stop(name: str, value: float | None, slider: Widget) -> float:
+    """The browser would otherwise move the slider there itself, and report that as an edit."""
+    first, _, step = _span(name)
+    is_whole = isinstance(slider, ipywidgets.IntSlider)
+    stops = range(slider.min, slider.max + 1, slider.step) if is_whole else slider.options
+    value = first if value is None else max(value, first)
+    distance = math.log10(value / first) if CONTROLS[name].logarithmic else value - first
+    nearest: float = stops[round(min(distance / step, len(stops) - 1))]
+    return nearest

@@ -1,0 +1,1 @@
+"""The Data tab: channel and scenario files in, and the buttons that take results out."""

@@ -1,0 +1,53 @@
+"""A user's channels, and where they came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from irs_dash.files.channels import OPTIONS
+from irs_dash.model import limits
+from irs_dash.model.channels import sizes
+from irs_dash.model.units import Complexes
+
+# The keys of `OwnChannels.source`, which links and scenario files hold beside the settings.
+SOURCE_KEYS = ("channels", *OPTIONS)
+
+
+@dataclass(frozen=True, eq=False)
+class OwnChannels:
+    """A user's channels. `file_name` is empty for an array from Python, and `options` say how it was read."""
+
+    array: Complexes
+    file_name: str = ""
+    options: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.elements > limits.DASHBOARD_MAX_ELEMENTS:
+            raise ValueError(
+                f"These channels have N = {self.elements:,} elements, and the dashboard takes up to "
+                f"{limits.DASHBOARD_MAX_ELEMENTS:,}. Check the element axis, or use the "
+                "library or command line."
+            )
+
+    @property
+    def elements(self) -> int:
+        return int(self.array.shape[1]) - 1
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The scenario fields that these channels set."""
+        return sizes(self.array)
+
+    @property
+    def highest(self) -> dict[str, int]:
+        """The most that these channels allow of the settings that they limit."""
+        return self.sizes | {"draw": len(self.array)}
+
+    @property
+    def source(self) -> dict[str, str]:
+        return {"channels": self.file_name or "own", **self.options}
+
+    @property
+    def python(self) -> str:
+        """An expression that gives these channels."""
+        options = "".join(f", {name}={value!r}" for name, value in self.options.items())
+        return f"irs.load_channels({self.file_name!r}{options})" if self.file_name else "dashboard.channels"

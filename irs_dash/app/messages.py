@@ -1,0 +1,169 @@
+"""The shapes of the messages between page and kernel. assets/widget/messages.d.ts is their other half.
+
+On the wire a message is its fields, and its class's name in snake case as "type". The stock controls send
+their values by themselves.
+"""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Protocol, get_origin
+
+
+@dataclass(frozen=True)
+class Message:
+    @classmethod
+    def type_name(cls) -> str:
+        return re.sub(r"(?<=.)(?=[A-Z])", "_", cls.__name__.removesuffix("Update")).lower()
+
+    def encoded(self) -> dict[str, Any]:
+        return {"type": self.type_name(), **vars(self)}
+
+
+class Send(Protocol):
+    def __call__(self, message: Message, *buffers: bytes) -> None: ...
+
+
+def decoded(raw: Mapping[str, Any], shapes: Iterable[type[Message]]) -> Message:
+    """The request that `raw` spells, with every field of the declared type."""
+    for shape in shapes:
+        if raw.get("type") == shape.type_name():
+            kinds: dict[str, Any] = {
+                field.name: get_origin(field.type) or field.type for field in fields(shape)
+            }
+            # JSON does not tell 3.0 from 3.
+            kinds |= {name: (int, float) for name, kind in kinds.items() if kind is float}
+            if all(isinstance(raw.get(name), kind) for name, kind in kinds.items()):
+                return shape(**{name: raw[name] for name in kinds})
+    raise ValueError("The page sent a request that irs-dash does not know: reload it.")
+
+
+# From the page. Each also carries that page's name and a running number, which `StateUpdate` quotes.
+
+
+@dataclass(frozen=True)
+class Hello(Message):
+    """The page is drawn, and wants everything. `link` holds the settings in its address, if any."""
+
+    link: str
+
+
+@dataclass(frozen=True)
+class Link(Message):
+    link: str
+
+
+@dataclass(frozen=True)
+class Edit(Message):
+    values: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Clear(Message):
+    """Put these settings back to their defaults."""
+
+    names: list[str]
+
+
+@dataclass(frozen=True)
+class Click(Message):
+    view: str
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class NewChannel(Message):
+    pass
+
+
+@dataclass(frozen=True)
+class Reset(Message):
+    pass
+
+
+@dataclass(frozen=True)
+class Pin(Message):
+    pass
+
+
+@dataclass(frozen=True)
+class Dismiss(Message):
+    pass
+
+
+@dataclass(frozen=True)
+class Download(Message):
+    """For an SVG or PNG file, the buffer holds the image that the browser drew."""
+
+    page: str
+    name: str
+    suffix: str
+
+
+@dataclass(frozen=True)
+class Ping(Message):
+    pass
+
+
+@dataclass(frozen=True)
+class NeedPlotly(Message):
+    pass
+
+
+REQUESTS = (Hello, Link, Edit, Clear, Click, NewChannel, Reset, Pin, Dismiss, Download, Ping, NeedPlotly)
+
+# From the kernel.
+
+
+@dataclass(frozen=True)
+class StateUpdate(Message):
+    """Follows every change. `answers` quotes the page, number and type of the request behind it, if any."""
+
+    answers: Mapping[str, Any]
+    values: Mapping[str, Any]
+    problem: str
+    notice: str
+    look_at: str
+    moved: Sequence[str]
+    idle: Sequence[str]
+    outdated: Sequence[str]
+    pinned: bool
+    reporting: bool
+    source: str
+    link: str
+    python: str
+
+
+@dataclass(frozen=True)
+class ViewUpdate(Message):
+    name: str
+    html: str
+    partial: bool
+    figure: Mapping[str, Any] | None
+    caption: str
+    extras: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Progress(Message):
+    """`share` is None once nothing is left to do."""
+
+    share: float | None
+    label: str
+
+
+@dataclass(frozen=True)
+class Delivery(Message):
+    """The buffer holds the file that this page asked for."""
+
+    page: str
+    file_name: str
+
+
+@dataclass(frozen=True)
+class Pong(Message):
+    pass
+
+
+REPLIES = (StateUpdate, ViewUpdate, Progress, Delivery, Pong)

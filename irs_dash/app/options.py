@@ -1,0 +1,118 @@
+"""The settings that are no part of a scenario: the tab, the draws, and each view's own choices."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+from irs_dash.app.presets import PRESETS
+from irs_dash.model import limits
+from irs_dash.model.channels import DRAWS
+from irs_dash.model.parameter import Parameter
+from irs_dash.model.scenario import PARAMETERS
+from irs_dash.solvers.methods import METHODS, SCHEMES
+from irs_dash.studies.chunks import QUANTITIES
+from irs_dash.studies.sweeps import DEFAULT_DRAWS, SWEEPABLE
+
+TABS = {
+    "overview": "Overview",
+    "landscape": "AO landscape",
+    "search": "B&B tree",
+    "surface": "Surface",
+    "sweep": "Sweep",
+    "robustness": "Robustness",
+    "design": "Design",
+    "data": "Data",
+    "learn": "Learn",
+}
+
+_AXES = {
+    name: f"{PARAMETERS[name].label} {PARAMETERS[name].symbol}".strip()
+    for name in SWEEPABLE
+    if name != "seed"
+}
+
+
+def _choice(label: str, help: str, choices: Mapping[str, str]) -> Parameter:
+    return Parameter(label=label, help=help, kind=str, choices=tuple(choices.items()))
+
+
+def _switch(label: str, help: str) -> tuple[Parameter, bool]:
+    return Parameter(label=label, help=help, kind=bool), False
+
+
+# Each view option with its default. Links and saved files hold these names, so they stay as they are.
+OPTIONS: dict[str, tuple[Parameter, Any]] = {
+    "draws": (
+        dataclasses.replace(DRAWS, high=limits.DASHBOARD_MAX_DRAWS, slider=(10, 2000, 10)),
+        DEFAULT_DRAWS,
+    ),
+    "draw": (
+        Parameter(
+            label="Draw",
+            help="Which of your channels to solve.",
+            kind=int,
+            low=1,
+            high=limits.MAX_DRAWS,
+            slider=(1, 2, 1),
+        ),
+        1,
+    ),
+    "tab": (_choice("Tab", "The tab in view.", TABS), "overview"),
+    "preset": (
+        _choice(
+            "Preset",
+            "Settings that each make one point.",
+            {"none": "Choose…"} | {name: preset.title for name, preset in PRESETS.items()},
+        ),
+        "none",
+    ),
+    "presenting": _switch("Present", "Large type and few controls, for a projector."),
+    "perfect_csi": _switch(
+        "Overlay perfect CSI", "Add the same curves with no channel error (τ = 0), dashed."
+    ),
+    "gap": _switch("Gap to optimum", "Show how many percent each scheme falls short of the exact optimum."),
+    "axis": (_choice("Vary", "The parameter along the horizontal axis.", _AXES), "p_on_mw"),
+    "axis_from": (Parameter(label="From", help="The first value.", unset="auto"), None),
+    "axis_to": (Parameter(label="To", help="The last value.", unset="auto"), None),
+    "quantity": (
+        _choice("Plot", "What to average.", {name: quantity.label for name, quantity in QUANTITIES.items()}),
+        "ee",
+    ),
+    "scheme": (
+        _choice("Design", "Whose answer to show.", {name: METHODS[name].label for name in SCHEMES}),
+        "exact",
+    ),
+    "start_mw": (
+        Parameter(
+            label="Start AO at",
+            help="The power that AO starts from.",
+            unit="mW",
+            low=0,
+            high=1e10,
+            unset="full",
+        ),
+        None,
+    ),
+    "start_on": (
+        Parameter(
+            label="Elements on",
+            help="The count of active elements that AO starts from.",
+            kind=int,
+            low=0,
+            high=limits.DASHBOARD_MAX_ELEMENTS,
+            unset="all",
+        ),
+        None,
+    ),
+    "node": (
+        Parameter(
+            label="Node",
+            help="The iteration to explain.",
+            kind=int,
+            low=1,
+            high=limits.MAX_BNB_ITERATIONS,
+            unset="none",
+        ),
+        None,
+    ),
+}

@@ -1,0 +1,53 @@
+"""Words the state for the page."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from irs_dash.app import exports
+from irs_dash.app.messages import StateUpdate
+from irs_dash.app.presets import PRESETS
+from irs_dash.app.settings import DEFAULTS
+from irs_dash.app.state import State
+from irs_dash.app.views.catalogue import TAB_VIEWS
+from irs_dash.model.caveats import idle_fields
+
+
+def state_update(
+    state: State,
+    visible: Sequence[str],
+    outdated: Sequence[str],
+    is_reporting: bool,
+    request: Mapping[str, Any],
+) -> StateUpdate:
+    settings = state.settings
+    # These tabs have no chart of their own to reproduce.
+    scripted = TAB_VIEWS["overview"] if state.tab in ("data", "learn") else visible
+    return StateUpdate(
+        answers={key: request.get(key) for key in ("page", "number", "type")},
+        values={name: _for_json(value) for name, value in state.values.items()} | {"tab": state.tab},
+        problem=state.problem,
+        notice=state.notice,
+        look_at=_look_at(state),
+        moved=[name for name, value in vars(settings.scenario).items() if value != DEFAULTS[name]],
+        idle=sorted(idle_fields(settings.scenario, settings.own is not None)),
+        outdated=outdated,
+        pinned=settings.pinned is not None,
+        reporting=is_reporting,
+        source=settings.source.get("channels", ""),
+        link=exports.link(settings),
+        python=exports.python_lines(settings, ("answer", *scripted)),
+    )
+
+
+def _for_json(value: object) -> object:
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _look_at(state: State) -> str:
+    preset = PRESETS.get(state.settings.options["preset"])
+    if preset is None or state.tab != preset.values.get("tab", "overview"):
+        return ""
+    if state.last_own is not None and state.settings.own is None:
+        return f"{preset.look_at} These channels are simulated; the Data tab brings yours back."
+    return preset.look_at
