@@ -4,6 +4,7 @@ import secrets
 from argparse import ArgumentParser, Namespace
 
 from irs_dash.cli.inputs import declare_inputs, note, read_inputs
+from irs_dash.cli.methods import declare_methods
 from irs_dash.model.parameter import Parameter
 from irs_dash.server.access import Access, is_loopback, read_base_url, read_embedder, read_proxy_host
 from irs_dash.server.open_files import make_room_for
@@ -66,6 +67,7 @@ def declare(parser: ArgumentParser) -> None:
         metavar="SITE",
         help="A site that may show it in a frame, such as https://moodle.example.edu. May be repeated.",
     )
+    declare_methods(parser, "the six schemes, to which solvers of your own are added")
     declare_inputs(parser)
 
 
@@ -74,10 +76,11 @@ def run(arguments: Namespace) -> int:
     from irs_dash.app.settings import OwnChannels
     from irs_dash.app.state import State
     from irs_dash.server.application import DashboardServer
-    from irs_dash.server.opening import opening_with
+    from irs_dash.server.opening import host_methods, opening_with
     from irs_dash.server.seats import Room
+    from irs_dash.server.sharing import sharing_curves
 
-    inputs = read_inputs(arguments)
+    inputs, methods = read_inputs(arguments), host_methods(arguments.methods or [])
     options = dict(inputs.source)
     own = None if inputs.channels is None else OwnChannels(inputs.channels, options.pop("channels"), options)
     settings = State(vars(inputs.scenario) | inputs.view, own).settings
@@ -85,7 +88,7 @@ def run(arguments: Namespace) -> int:
     access, port = _read_access(arguments), _PORT.parse("port", arguments.port)
     room = Room(*_read_counts(arguments), _HOLD.parse("hold", arguments.hold))
     server = DashboardServer(access, port, room, open_browser=not arguments.no_browser)
-    with opening_with(settings):
+    with opening_with(settings, methods), sharing_curves():
         server.initialize([])
         server.start()
     return 0

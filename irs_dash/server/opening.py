@@ -1,8 +1,10 @@
 """Hands what the host gave on the command line to each visitor's kernel."""
 
+import hashlib
+import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +15,10 @@ import numpy as np
 
 from irs_dash.app.exports import scenario_file
 from irs_dash.app.settings import OwnChannels, Settings
+from irs_dash.cli.methods import read_methods
 from irs_dash.files.scenarios import read_document
+from irs_dash.server.sharing import share_host_solvers
+from irs_dash.solvers.method import Method
 
 _FOLDER_VARIABLE = "IRS_DASH_OPENING"
 
@@ -24,13 +29,22 @@ class Opening:
 
     values: dict[str, Any]
     own: OwnChannels | None
-    methods: tuple[Any, ...] | None
+    methods: tuple[Method, ...] | None
+
+
+def host_methods(texts: Sequence[str]) -> list[str]:
+    """Check the texts of --method, and split them. Own solvers given alone are added to the six schemes."""
+    if not texts:
+        return []
+    words = [word.strip() for text in texts for word in text.split(",")]
+    return ["all", *words] if all(method.is_own for method in read_methods(words)) else words
 
 
 @contextmanager
-def opening_with(settings: Settings) -> Iterator[None]:
+def opening_with(settings: Settings, methods: Sequence[str]) -> Iterator[None]:
     with TemporaryDirectory(prefix="irs-dash-") as folder:
         Path(folder, "scenario.json").write_bytes(scenario_file(settings))
+        Path(folder, "methods.json").write_text(json.dumps({"words": methods, "folder": os.getcwd()}))
         if settings.own is not None:
             np.save(Path(folder, "channels.npy"), settings.own.array)
         os.environ[_FOLDER_VARIABLE] = folder
@@ -49,7 +63,20 @@ def host_opening() -> Opening | None:
     if source := saved.get("source"):
         # Mapped, so that a class shares one copy.
         own = OwnChannels(np.load(folder / "channels.npy", mmap_mode="r"), source.pop("channels"), source)
-    return Opening(saved["scenario"] | saved["view"], own, None)
+    return Opening(saved["scenario"] | saved["view"], own, _load_methods(folder))
+
+
+def _load_methods(folder: Path) -> tuple[Method, ...] | None:
+    """Each kernel runs the host's files itself, in the host's folder, where they may look for their data."""
+    given = json.loads((folder / "methods.json").read_text())
+    if not given["words"]:
+        return None
+    os.chdir(given["folder"])
+    methods = read_methods(given["words"])
+    # The host may edit a file while the server runs, and only later visitors get the new version.
+    files = [Path(word.rpartition(":")[0]).expanduser() for word in given["words"] if ":" in word]
+    share_host_solvers(methods, hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest())
+    return methods
 
 
 def __getattr__(name: str) -> object:

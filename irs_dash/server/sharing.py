@@ -1,0 +1,81 @@
+"""Lets the visitors of one server share their simulated curves."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from irs_dash.files.records import plain, sweep_from_record, sweep_record
+from irs_dash.model.scenario import Scenario
+from irs_dash.server.store import Progress, Store
+from irs_dash.solvers.method import Method
+from irs_dash.solvers.methods import MethodLike, resolve_methods
+from irs_dash.studies.monte_carlo import sweep
+from irs_dash.studies.sweeps import Sweep
+
+_FOLDER_VARIABLE = "IRS_DASH_SHARED_CURVES"
+
+# A function's name does not say what it does, so of own solvers only the host's are shared, by version.
+_host_versions: dict[object, str] = {}
+
+
+@contextmanager
+def sharing_curves() -> Iterator[None]:
+    """Among the kernels that start from now on. Only this user can read or write the folder."""
+    with TemporaryDirectory(prefix="irs-dash-curves-", ignore_cleanup_errors=True) as folder:
+        os.environ[_FOLDER_VARIABLE] = folder
+        try:
+            yield
+        finally:
+            del os.environ[_FOLDER_VARIABLE]
+
+
+def share_host_solvers(methods: Iterable[Method], version: str) -> None:
+    _host_versions.update({method.run: version for method in methods if method.is_own})
+
+
+def shared_sweep(
+    scenario: Scenario,
+    parameter: str | Sequence[str],
+    values: Sequence[Any],
+    *,
+    draws: int,
+    methods: Iterable[MethodLike],
+    channels: ArrayLike | None,
+    progress: Progress,
+    keep_draws: bool = False,
+) -> Sweep:
+    """`sweep`, computed once for all of a server's visitors. Given `channels` never leave this process."""
+    resolved = resolve_methods(methods)
+
+    def compute(report: Progress) -> Sweep:
+        return sweep(
+            scenario,
+            parameter,
+            values,
+            draws=draws,
+            methods=resolved,
+            channels=channels,
+            keep_draws=keep_draws,
+            progress=report,
+        )
+
+    folder = os.environ.get(_FOLDER_VARIABLE)
+    has_unknown_solver = any(method.is_own and method.run not in _host_versions for method in resolved)
+    if folder is None or channels is not None or has_unknown_solver:
+        return compute(progress)
+
+    # A swept field's own slider does not change the curves.
+    swept = [parameter] if isinstance(parameter, str) else list(parameter)
+    fixed = {name: value for name, value in vars(scenario).items() if name not in swept}
+    solvers = [(method.name, _host_versions.get(method.run)) for method in resolved]
+    key = json.dumps([fixed, swept, plain(list(values)), draws, solvers, keep_draws])
+    data = Store(Path(folder)).get(
+        key, lambda report: json.dumps(plain(sweep_record(compute(report)))).encode(), progress
+    )
+    return sweep_from_record(scenario, json.loads(data))
