@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from irs_dash.files.channels import OPTIONS, file_names, joined_names, read_file
+from irs_dash.files.channels.reading import counted
 from irs_dash.files.scenarios import load_document, spelled
+from irs_dash.model.channels import sizes
 from irs_dash.model.scenario import PARAMETERS, Scenario
 from irs_dash.model.units import Complexes
 
@@ -78,8 +80,16 @@ def read_inputs(arguments: Namespace) -> Inputs:
     for sentence in (*reading.description, *(f"warning: {warning}" for warning in reading.warnings)):
         note(sentence)
     source = {"channels": joined_names(names), **options}
-    elements = reading.channels.shape[1] - 1
-    n = scenario.n if "n" in flagged or was_saved_with_them else elements
-    if n > elements:
-        raise ValueError(f"n = {n} is not allowed: the channels have only {elements} elements.")
-    return Inputs(scenario.replace(n=n), saved.get("view", {}), reading.channels, source)
+    used = sizes(reading.channels)
+    for name, most in used.items():
+        wanted = getattr(scenario, name) if name in flagged or was_saved_with_them else most
+        if wanted > most:
+            have = counted(most, "element" if name == "n" else "antenna")
+            remedy = (
+                " Give an axis the role antenna in --layout."
+                if reading.channels.ndim == 2 and name != "n"
+                else ""
+            )
+            raise ValueError(f"{name} = {wanted} is not allowed: the channels have only {have}.{remedy}")
+        used[name] = wanted
+    return Inputs(scenario.replace(**used), saved.get("view", {}), reading.channels, source)

@@ -18,9 +18,7 @@ from irs_dash.files.channels.reading import (
 )
 from irs_dash.files.channels.units import real_amplitudes
 from irs_dash.files.channels.variables import Variable, Variables, check_unpacked_size, check_values, squeezed
-from irs_dash.model.limits import MAX_DRAWS, MAX_ELEMENTS
-
-MAX_ANTENNAS = 64
+from irs_dash.model.limits import MAX_ANTENNAS, MAX_DRAWS, MAX_ELEMENTS
 
 
 def assemble(layout: Layout, variables: Variables, account: Account) -> Channels:

@@ -1,27 +1,27 @@
 """Warnings about a reading that rests on a guess or leaves something out. Each names its remedy."""
 
+import math
+
 import numpy as np
 
-from irs_dash.files.channels.amplitudes import SAMPLED, outstanding_end, starts_plainly
 from irs_dash.files.channels.layout import Factor, Layout
 from irs_dash.files.channels.reading import Account, Channels, Numbers, listing, quote
 from irs_dash.files.channels.units import real_amplitudes
 from irs_dash.files.channels.variables import UNREAD, Variable, Variables
+from irs_dash.model.caveats import outstanding_end, profile
 
-_TYPICAL = "cascaded channels are typically 1e-8 to 1e-5"
-_STRONGEST_PLAUSIBLE = 1e-3
-_WEAKEST_PLAUSIBLE = 1e-12
 _MOST_EXAMINED = 50
 
 
 def warn_about_guessed_axes(
     array: Variable, roles: tuple[str, ...], layout: Layout, account: Account
 ) -> None:
-    values, axis = np.atleast_1d(real_amplitudes(array.values, account)), roles.index("element")
+    values, axis = np.abs(np.atleast_1d(real_amplitudes(array.values, account))), roles.index("element")
     others = [other for other, length in enumerate(array.shape) if other != axis and length > 1]
-    if "antenna" in roles or (len(others) > 1 and not array.roles):
+    has_antennas = any(roles[other] == "antenna" for other in others)
+    if has_antennas or (len(others) > 1 and not array.roles):
         longest = max(others, key=array.shape.__getitem__, default=None)
-        likeliest = None if "antenna" in roles else next(other for other in others if other != longest)
+        likeliest = None if has_antennas else next(other for other in others if other != longest)
         meant = array.factor(["antenna" if other == likeliest else role for other, role in enumerate(roles)])
         account.warn(
             f"Every axis of {array.label} but the elements was read as draws. Antennas need a layout, "
@@ -38,7 +38,7 @@ def warn_about_guessed_axes(
                 return
     if warn_about_ends(values, axis, layout.direct, account) or array.labels_direct:
         return
-    if layout.direct == "first" and "direct" not in account.options and starts_plainly(values, axis):
+    if layout.direct == "first" and "direct" not in account.options and _starts_plainly(values, axis):
         planar = Layout.of([Factor(array.name, ("element", "element"))])
         account.warn(
             "The first value was read as the direct channel, but is no different from the elements. "
@@ -61,8 +61,21 @@ def warn_about_guessed_axes(
         )
 
 
+def _starts_plainly(amplitudes: Numbers, axis: int) -> bool:
+    """Whether the first value along the axis differs from the rest by no more than fading would explain."""
+    if amplitudes.shape[axis] < 4:
+        return False
+    first, *rest = profile(amplitudes, axis)
+    draws, typical = amplitudes.size / amplitudes.shape[axis], np.median(rest)
+    # The logarithm of a median of double-Rayleigh amplitudes has a spread of about 1.1 / √draws.
+    spread = max(math.exp(3 / math.sqrt(draws)), 1.4)
+    # A true direct channel fades too, and in a single draw it would often fall within that spread.
+    highest = min(spread * typical, 1.4 * max(rest)) if draws > 1 else 2.5 * typical
+    return bool(typical / spread < first < highest)
+
+
 def warn_about_ends(values: Numbers, axis: int, place: str, account: Account) -> bool:
-    """`values` are in the order of the file, and `place` is where the direct channel was taken from."""
+    """`values` are amplitudes in the file's order, and `place` is where the direct channel was taken from."""
     end = outstanding_end(values, axis)
     if end is None or end == place:
         return False
@@ -85,6 +98,8 @@ def warn_about_left_out(layout: Layout, variables: Variables, channels: Channels
             f"Nothing from {listing(map(quote, files))} was used. Add it to layout, or leave the file out."
         )
     is_chosen = bool(account.options.keys() & {"variable", "hops", "layout"})
+    if layout is variables.declared:
+        return
     lacks_direct = not layout.has_direct_term and "direct" not in account.options
     for array in unused[:_MOST_EXAMINED]:
         if _repeats_direct(array, channels):
@@ -115,27 +130,3 @@ def _could_be_direct(array: Variable, channels: Channels) -> bool:
 
 def _repeats_direct(array: Variable, channels: Channels) -> bool:
     return array.is_direct and np.array_equal(array.values.squeeze(), channels[:, 0].squeeze())
-
-
-def warn_about_scale(layout: Layout, channels: Channels, account: Account) -> None:
-    cascaded = np.abs(channels[:: 1 + len(channels) // SAMPLED, 1:])
-    if not channels[:, 1:].any():
-        account.warn("Every element's channel is zero. Check the file, and the choice of variable.")
-        return
-    typical = np.median(cascaded[cascaded > 0]) if cascaded.any() else np.abs(channels[:, 1:]).max()
-    if typical > _STRONGEST_PLAUSIBLE:
-        account.warn(
-            f"The elements' median amplitude is {typical:.2g}, but {_TYPICAL}. Path loss may be missing, "
-            "or the values may be divided by the noise amplitude. Put the missing factor in a layout: for "
-            f"noise of −90 dBm, which is 1e-12 W, that is {layout.scaled(1e-6)}."
-        )
-    elif typical < _WEAKEST_PLAUSIBLE:
-        account.warn(
-            f"The elements' median amplitude is {typical:.2g}, but {_TYPICAL}. The values may be powers "
-            "(see magnitude_unit), or path loss may have been applied twice (a factor in layout undoes that)."
-        )
-    elif (largest := np.abs(channels).max()) >= 0.1:
-        account.warn(
-            f"One amplitude is {largest:.3g}, while the median is {typical:.2g}. Look for an index or a "
-            "header read as a channel, a number cut short, or a direct channel without path loss."
-        )

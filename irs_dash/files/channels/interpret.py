@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from irs_dash.files.channels.amplitudes import SAMPLED
 from irs_dash.files.channels.assembly import assemble
-from irs_dash.files.channels.doubts import warn_about_ends, warn_about_left_out, warn_about_scale
+from irs_dash.files.channels.doubts import warn_about_ends, warn_about_left_out
 from irs_dash.files.channels.gathering import gather
 from irs_dash.files.channels.guesses import MAX_OFFERED, PLACES, guessed_layout
 from irs_dash.files.channels.layout import Layout, parse_layout
 from irs_dash.files.channels.options import REPLACED_BY_LAYOUT
 from irs_dash.files.channels.reading import Account, ChannelFileError, Channels, File, Reading, listing, quote
 from irs_dash.files.channels.variables import Variables
+from irs_dash.model.caveats import doubts, scale_doubts
 
 
 def interpret(files: Sequence[File], options: Mapping[str, str]) -> Reading:
@@ -41,12 +41,17 @@ def _read(variables: Variables, account: Account) -> Channels:
     layout = _given_layout(text, variables, account) if text else guessed_layout(variables, account)
     account.contents.layout.update(layout.options)
     channels = assemble(layout, variables, account)
-    if text and not layout.has_direct_term:
-        stored = {"first": channels, "last": np.roll(channels[:SAMPLED], -1, axis=1), "none": channels[:, 1:]}
-        warn_about_ends(stored[layout.direct], 1, layout.direct, account)
     warn_about_left_out(layout, variables, channels, account)
-    warn_about_scale(layout, channels, account)
+    # A guess has had its axes checked already, with remedies that fit its options.
+    is_checked = not text or (not layout.has_direct_term and _doubts_ends(channels, layout.direct, account))
+    for doubt in scale_doubts(channels) if is_checked else doubts(channels):
+        account.warn(doubt)
     return channels
+
+
+def _doubts_ends(channels: Channels, place: str, account: Account) -> bool:
+    amplitudes = np.abs(channels[:, 1:] if place == "none" else channels)
+    return warn_about_ends(np.roll(amplitudes, -1, 1) if place == "last" else amplitudes, 1, place, account)
 
 
 def _given_layout(text: str, variables: Variables, account: Account) -> Layout:

@@ -2,6 +2,7 @@
 
 import io
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
+from irs_dash.files.channels.layout import Layout
 from irs_dash.files.channels.variables import (
     MAX_CELLS,
     NUMERIC_KINDS,
@@ -39,6 +41,11 @@ def mat_variables(data: bytes) -> Variables:
             else:
                 # SciPy cannot list what these hold without loading them; the child's memory cap bounds that.
                 _add_fields(variables, name, _load(data, name))
+    saved = [array for array in variables.offered if array.name.rpartition(".")[2] == "channel"]
+    if saved and "irs_dash_version" in variables.others:
+        # A solution that irs-dash saved, or one for each scheme, all on the same channel.
+        roles = ("draw", "element") if saved[0].shape[0] == 1 else ("element", "antenna")
+        variables.declared = replace(Layout.of([saved[0].factor(roles)]), direct="first")
     return variables
 
 

@@ -5,11 +5,13 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import permutations, product
 
-from irs_dash.files.channels.amplitudes import outstanding_end
-from irs_dash.files.channels.assembly import MAX_ANTENNAS
+import numpy as np
+
 from irs_dash.files.channels.layout import EXAMPLE, Factor, Layout
 from irs_dash.files.channels.reading import Account, ChannelFileError
 from irs_dash.files.channels.variables import Variable, Variables, squeezed
+from irs_dash.model.caveats import outstanding_end
+from irs_dash.model.limits import MAX_ANTENNAS
 
 _CASCADED = ("element", "draw", "antenna", "user")
 _INCIDENT = ("element", "draw", "antenna")
@@ -50,7 +52,8 @@ def proposed_layout(variables: Variables) -> Layout | None:
     if len(arrays) == 1:
         with suppress(ChannelFileError):
             return replace(
-                layout, direct=outstanding_end(array.values.squeeze(), axes.index("element")) or "none"
+                layout,
+                direct=outstanding_end(np.abs(array.values).squeeze(), axes.index("element")) or "none",
             )
     return layout
 

@@ -229,7 +229,12 @@ def test_an_instruments_last_line(footer):
 
 def test_channels_divided_by_the_noise_get_a_remedy():
     data = npy(ONE / 1e-6)
-    assert assert_reads(data, ONE, **suggested(only_warning(data))).warnings == ()
+    assert re.search("normalised by the noise.*in its layout", only_warning(data))
+    assert assert_reads(data, ONE, layout="1e-6 * sample[element]", direct="first").warnings == ()
+
+
+def test_swapped_roles_show_in_the_amplitudes():
+    assert "transposed" in only_warning(npy(MANY), layout="sample[element,draw]", direct="first")
 
 
 def test_touchstone_and_pytorch_files_are_named():

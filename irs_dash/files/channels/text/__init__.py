@@ -3,6 +3,7 @@
 import re
 
 from irs_dash.files.channels.reading import Account, ChannelFileError
+from irs_dash.files.channels.text.configuration import configuration_variables, is_configuration
 from irs_dash.files.channels.text.decoding import decode_lines
 from irs_dash.files.channels.text.grid import read_grid
 from irs_dash.files.channels.text.octave import is_octave_text, octave_variables
@@ -26,4 +27,7 @@ def text_variables(data: bytes, stem: str, suffix: str, account: Account) -> Var
             "element. Take S21 at your frequency from each element's measurement, and save those as "
             "[h0, h1 … hN]."
         )
-    return table_variables(read_grid(lines, account), stem, account)
+    grid = read_grid(lines, account)
+    if is_configuration(grid) and "columns" not in account.options:
+        return configuration_variables(grid, account)
+    return table_variables(grid, stem, account)

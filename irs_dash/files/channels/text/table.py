@@ -120,7 +120,9 @@ def _values(grid: Grid, columns: dict[str, list[int]], names: list[Name] | None,
     if is_paired and names and "columns" not in account.options and len(columns[present[0]]) > 1:
         _check_partners(grid, names, *(columns[role] for role in present))
     parts = np.split(
-        _parse(grid, [c for role in present for c in columns[role]], present, account), len(present), axis=1
+        parse_columns(grid, [c for role in present for c in columns[role]], present, account),
+        len(present),
+        axis=1,
     )
     if present == ["value"]:
         return _joined_if_split(parts[0], account)
@@ -139,7 +141,7 @@ def _values(grid: Grid, columns: dict[str, list[int]], names: list[Name] | None,
     return np.asarray(sizes * np.exp(1j * phases))
 
 
-def _parse(grid: Grid, columns: list[int], roles: list[str], account: Account) -> Numbers:
+def parse_columns(grid: Grid, columns: list[int], roles: list[str], account: Account) -> Numbers:
     def locate(index: int) -> str:
         row, position = divmod(index, len(columns))
         return grid.place(row, columns[position])
