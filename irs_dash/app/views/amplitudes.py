@@ -1,0 +1,22 @@
+"""The Data tab's check on how a file was read."""
+
+from collections.abc import Iterator
+
+from irs_dash.app.settings import Settings
+from irs_dash.app.views.view import Content, View
+from irs_dash.app.workbench import Workbench
+from irs_dash.charts.amplitudes import amplitudes_chart
+from irs_dash.model.channels import draw_range
+
+_SIMULATED_DRAWS = 20
+
+
+def _draw(_: Workbench, settings: Settings) -> Iterator[Content]:
+    if settings.own is None:
+        simulated = draw_range(settings.scenario, 0, _SIMULATED_DRAWS)
+        yield Content(amplitudes_chart(simulated, "Simulated channels"))
+    else:
+        yield Content(amplitudes_chart(settings.own.array, "Your channels"))
+
+
+AMPLITUDES = View("Amplitudes, as a check", _draw)
