@@ -73,6 +73,13 @@ class GainTable:
         counts: Integers = self.gain.shape[1] - 1 - self.gain[:, ::-1].argmax(axis=1)
         return counts
 
+    def row(self, draw: int) -> "GainTable":
+        """One draw's numbers, for a solver. `paths` still holds the whole batch."""
+        one = slice(draw, draw + 1)
+        return replace(
+            self, uncertainty=self.uncertainty.row(draw), snr_floor=self.snr_floor[one], gain=self.gain[one]
+        )
+
     def with_sums(self, sums: Floats) -> "GainTable":
         """The table as it would be if F[M] were `sums`."""
         counts = np.arange(sums.shape[1])

@@ -4,7 +4,6 @@ From one feasible start, loop 1 alternates power step then DP step, and loop 2 t
 Each stops when a pass changes EE by less than the tolerance, and the better end point wins.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -49,22 +48,25 @@ class PreferredPowers:
 
 
 @dataclass(frozen=True, eq=False)
-class Subproblems:
-    """Feasible problems with low ≤ p ≤ high, one per entry. Several may share a draw.
-
-    `dp_step(entries, powers)` is given by the caller because B&B already knows most of its answers.
-    """
+class _Subproblems:
+    """Feasible problems with low ≤ p ≤ high, one per entry. Several may share a draw."""
 
     table: GainTable
     draw: Integers
     low: Floats
     high: Floats
     preferred: PreferredPowers
-    dp_step: Callable[[Integers, Floats], Integers]
 
 
-def alternate(
-    problems: Subproblems, power: Floats, count: Integers, visits: list[Visit] | None = None
+def alternate_from_the_top(
+    table: GainTable, draw: Integers, low: Floats, high: Floats, preferred: PreferredPowers
+) -> tuple[Points, Integers]:
+    """AO within each power interval, from its upper end and the strongest count, as B&B needs it."""
+    return _alternate(_Subproblems(table, draw, low, high, preferred), high, table.strongest_count[draw])
+
+
+def _alternate(
+    problems: _Subproblems, power: Floats, count: Integers, visits: list[Visit] | None = None
 ) -> tuple[Points, Integers]:
     """Run both loops from (power, count). Return the better ends, and the passes of both together."""
     start = Points(power, count, problems.table.ee(problems.draw, power, count))
@@ -79,13 +81,15 @@ def alternate(
 
 
 def _loop(
-    problems: Subproblems, start: Points, loop: int, visits: list[Visit] | None
+    problems: _Subproblems, start: Points, loop: int, visits: list[Visit] | None
 ) -> tuple[Points, Integers]:
     table = problems.table
     end = Points(start.power.copy(), start.on.copy(), start.ee.copy())
     passes = np.zeros_like(start.on)
     running = np.arange(len(passes))
     draw, power, count = problems.draw, start.power, start.on
+    # The DP step is the costly one, and at an unchanged power its answer is the count in hand.
+    is_new_power = np.ones(len(passes), dtype=bool)
 
     def record(step: str) -> None:
         if visits is not None:
@@ -97,17 +101,21 @@ def _loop(
     for this_pass in range(1, _MAX_PASSES + 1):
         for step in _LOOPS[loop - 1]:
             if step == "power":
-                wanted = problems.preferred(draw, count)
-                power = np.minimum(np.maximum(wanted, problems.low[running]), problems.high[running])
-            else:
-                count = problems.dp_step(running, power)
+                wanted = np.maximum(problems.preferred(draw, count), problems.low[running])
+                before, power = power, np.minimum(wanted, problems.high[running])
+                is_new_power |= power != before
+            elif len(moved := is_new_power.nonzero()[0]):
+                count = count.copy()
+                count[moved] = best_count(table, draw[moved], power[moved])
+                is_new_power[:] = False
             record(step)
         ee = table.ee(draw, power, count)
-        moving = np.flatnonzero(np.abs(ee - end.ee[running]) >= table.scenario.tolerance)
+        moving = (np.abs(ee - end.ee[running]) >= table.scenario.tolerance).nonzero()[0]
         end.power[running], end.on[running], end.ee[running], passes[running] = power, count, ee, this_pass
         if not len(moving):
             break
         running, draw, power, count = running[moving], draw[moving], power[moving], count[moving]
+        is_new_power = is_new_power[moving]
     return end, passes
 
 
@@ -120,15 +128,9 @@ def ao(table: GainTable, *, traced: bool = False, start: tuple[float, int] | Non
 
     draw = np.flatnonzero(table.is_feasible(np.arange(table.draws), table.p_max))
     if len(draw):
-        problems = Subproblems(
-            table,
-            draw,
-            low=np.zeros(len(draw)),
-            high=np.full(len(draw), table.p_max),
-            preferred=PreferredPowers(table),
-            dp_step=lambda entries, powers: best_count(table, draw[entries], powers),
-        )
-        best, iterations[draw] = alternate(problems, power[draw], count[draw], visits if traced else None)
+        low, high = np.zeros(len(draw)), np.full(len(draw), table.p_max)
+        problems = _Subproblems(table, draw, low, high, PreferredPowers(table))
+        best, iterations[draw] = _alternate(problems, power[draw], count[draw], visits if traced else None)
         power[draw], count[draw] = best.power, best.on
 
     trace = (

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from irs_dash.model.table import LN2, GainTable, efficiency, meets_floor
-from irs_dash.model.units import Floats
+from irs_dash.model.units import Floats, Integers
 from irs_dash.solvers.designs import Designs
 from irs_dash.solvers.method import Method
 from irs_dash.solvers.steps import preferred_power
@@ -34,12 +34,18 @@ def dinkelbach_pass(table: GainTable, level: Floats) -> Floats:
     return ee
 
 
+def counts_reaching(table: GainTable, level: Floats) -> tuple[Integers, Integers]:
+    """The (draw, M) pairs whose best EE may reach the draw's level."""
+    cells = np.flatnonzero(dinkelbach_pass(table, level) >= level[:, None] * (1 - _SCREEN_MARGIN))
+    return np.divmod(cells, len(table.overhead))
+
+
 def exact(table: GainTable) -> Designs:
     every_draw = np.arange(table.draws)
     count = table.strongest_count
     power = np.minimum(preferred_power(table, every_draw, count), table.p_max)
     level = dinkelbach_pass(table, table.ee(every_draw, power, count)).max(axis=1, initial=0)
-    draw, count = np.nonzero(dinkelbach_pass(table, level) >= level[:, None] * (1 - _SCREEN_MARGIN))
+    draw, count = counts_reaching(table, level)
 
     powers = np.zeros_like(table.gain)
     candidates = np.full_like(table.gain, -np.inf)

@@ -5,8 +5,9 @@ from hypothesis import given, settings
 import irs_dash as irs
 from irs_dash.model.paths import paths_of
 from irs_dash.model.table import build_table
-from irs_dash.solvers import bnb as bnb_module
+from irs_dash.solvers import bnb_batch
 from irs_dash.solvers.ao import ao
+from irs_dash.solvers.bnb import bnb
 from irs_dash.solvers.methods import SCHEMES
 from tests.oracles import Letter, enumerate_optimum, recompute
 from tests.strategies import channel_of, scenarios
@@ -94,15 +95,15 @@ def test_bnb_takes_the_letters_steps(scenario):
         assert getattr(trace, name).tolist() == (list(expected) if name == "fate" else close(expected)), name
 
 
-@pytest.mark.parametrize("level_nodes", [2**15, 16])
+@pytest.mark.parametrize("level_pairs", [2**15, 16])
 @given(scenarios())
 @settings(max_examples=12)
-def test_a_batch_takes_each_draws_own_steps(level_nodes, scenario):
+def test_a_batch_takes_each_draws_own_steps(level_pairs, scenario):
     channels = irs.draw_channels(scenario, 5)
     table = build_table(scenario, paths_of(scenario, channels))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(bnb_module, "_MAX_LEVEL_NODES", level_nodes)
-        searched, alternated = bnb_module.bnb(table), ao(table)
+        patch.setattr(bnb_batch, "_MAX_LEVEL_PAIRS", level_pairs)
+        searched, alternated = bnb(table), ao(table)
     for draw, channel in enumerate(table.paths.channels):
         letter = Letter(scenario, channel)
         steps, expected = letter.bnb(), letter.ao(0, letter.p_max)

@@ -1,0 +1,195 @@
+"""The steps of Algorithm 2 for many draws at once, with only the work that can change one of them.
+
+What a count M can reach only falls from a node to its halves. So the search carries two short lists of
+(node, M) pairs, and drops a pair for good once it falls behind:
+
+- `open` pairs have an upper bound above the incumbent plus the tolerance. A node branches if it has one.
+- `promising` pairs hold a design better than the incumbent. AO runs only in nodes that have one, since
+  elsewhere it could not raise the incumbent.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from irs_dash.model import limits
+from irs_dash.model.cancellation import checkpoint
+from irs_dash.model.table import LN2, GainTable, efficiency, meets_floor
+from irs_dash.model.units import Flags, Floats, Integers
+from irs_dash.solvers.ao import Points, PreferredPowers, alternate_from_the_top
+from irs_dash.solvers.designs import Designs
+from irs_dash.solvers.exact import counts_reaching
+from irs_dash.solvers.steps import ee_rows, rates
+
+# A level with more pairs is split by draw, so that memory does not grow with the batch.
+_MAX_LEVEL_PAIRS = 2**17
+# Only below this depth can an interval be too short for a float to lie inside it.
+_ROUNDING_DEPTH = 48
+
+
+class _Pairs(NamedTuple):
+    """`cell` indexes the flattened table. `value` is the rate at the node's upper end, or the best power."""
+
+    node: Integers
+    cell: Integers
+    value: Floats
+
+    def take(self, which: Flags | Integers) -> "_Pairs":
+        return _Pairs(self.node[which], self.cell[which], self.value[which])
+
+
+class _Level(NamedTuple):
+    """The nodes of one depth that branched, grouped by draw and in queue order within it."""
+
+    depth: int
+    draw: Integers
+    low: Floats
+    high: Floats
+    open: _Pairs
+    promising: _Pairs
+
+    def part(self, first: int, stop: int) -> "_Level":
+        lists = [
+            pairs.take((first <= pairs.node) & (pairs.node < stop)) for pairs in (self.open, self.promising)
+        ]
+        opened, promising = (pairs._replace(node=pairs.node - first) for pairs in lists)
+        return _Level(
+            self.depth, self.draw[first:stop], self.low[first:stop], self.high[first:stop], opened, promising
+        )
+
+
+def search_batch(table: GainTable) -> Designs:
+    """A draw that reaches the iteration limit is given up, with at least that many `iterations`."""
+    search = _Search(table)
+    pending = [search.roots()]
+    while pending:
+        checkpoint()
+        level = pending.pop()
+        if len(level.open.node) > _MAX_LEVEL_PAIRS and level.draw[0] != level.draw[-1]:
+            middle = int(np.searchsorted(level.draw, (level.draw[0] + level.draw[-1]) // 2, side="right"))
+            pending += [level.part(middle, len(level.draw)), level.part(0, middle)]
+        elif len(level.draw):
+            pending.append(search.visit_halves(level))
+    designs = Designs.at(table, search.best.power, search.best.on)
+    return replace(designs, iterations=search.iterations, q_max=search.q_max)
+
+
+class _Search:
+    def __init__(self, table: GainTable) -> None:
+        self._table, self._eta, self._tolerance = table, table.scenario.eta, table.scenario.tolerance
+        self._gain, self._floor = table.gain.ravel(), table.floor_power.ravel()
+        self._overhead = np.tile(table.overhead, table.draws)
+        self._preferred = PreferredPowers(table)
+        self.best = Points(
+            np.zeros(table.draws), np.zeros(table.draws, np.intp), np.full(table.draws, -np.inf)
+        )
+        self.iterations = np.ones(table.draws, np.intp)
+        self.q_max = np.ones(table.draws, np.intp)
+
+    def roots(self) -> _Level:
+        table, width = self._table, len(self._table.overhead)
+        draw, low, high = np.arange(table.draws), np.zeros(table.draws), np.full(table.draws, table.p_max)
+        feasible = np.flatnonzero(table.is_feasible(draw, high))
+        incumbent = np.maximum(self._improve(feasible, draw, low, high), 0)
+
+        rate = rates(table, draw, high)
+        cell = np.flatnonzero(ee_rows(table, rate, low) > incumbent[:, None] + self._tolerance)
+        opened = _Pairs(cell // width, cell, rate.ravel()[cell])
+        node, count = counts_reaching(table, incumbent)
+        promising = _Pairs(node, node * width + count, self._preferred(node, count))
+        level = self._branched(0, draw, low, high, opened, promising)[0]
+        self.q_max[level.draw] = 2
+        return level
+
+    def visit_halves(self, parents: _Level) -> _Level:
+        """Pop both halves of every node, and return those that branch in turn."""
+        middle = (parents.low + parents.high) / 2
+        draw, low, high = np.repeat(parents.draw, 2), np.repeat(parents.low, 2), np.repeat(parents.high, 2)
+        high[0::2] = low[1::2] = middle
+
+        promising = parents.promising
+        if len(promising.node):
+            promising = self._still_promising(promising, draw, low, high)
+        threshold = self._improve(np.unique(promising.node), draw, low, high) + self._tolerance
+
+        node, cell, rate = parents.open
+        power, overhead = middle[node], self._overhead[cell]
+        left_rate = self._gain[cell]
+        left_rate *= power
+        np.log1p(left_rate, out=left_rate)
+        left_rate *= meets_floor(power, self._floor[cell])
+        halves = []
+        for side, side_rate, charged in ((0, left_rate, parents.low), (1, rate, middle)):
+            cost = (charged / self._eta)[node]
+            cost += overhead
+            cost *= LN2
+            kept = np.flatnonzero(np.divide(side_rate, cost, out=cost) > threshold[side::2][node])
+            halves.append((2 * node[kept] + side, cell[kept], side_rate[kept]))
+        opened = _Pairs(*map(np.concatenate, zip(*halves, strict=True)))
+
+        level, branches = self._branched(parents.depth + 1, draw, low, high, opened, promising)
+        self._count(parents.draw, branches)
+        return level
+
+    def _still_promising(self, pairs: _Pairs, draw: Integers, low: Floats, high: Floats) -> _Pairs:
+        """Each pair in both halves of its node, where it beats the incumbent."""
+        node = np.concatenate([2 * pairs.node, 2 * pairs.node + 1])
+        cell, preferred = np.concatenate([pairs.cell] * 2), np.concatenate([pairs.value] * 2)
+        power = np.minimum(np.maximum(preferred, low[node]), high[node])
+        ee = efficiency(power, self._gain[cell], self._overhead[cell], self._eta)
+        is_better = (ee > self.best.ee[draw[node]]) & meets_floor(power, self._floor[cell])
+        return _Pairs(node, cell, preferred).take(is_better)
+
+    def _improve(self, tried: Integers, draw: Integers, low: Floats, high: Floats) -> Floats:
+        """Run AO in the nodes `tried`, and return the incumbent that each node of the level meets."""
+        incumbent: Floats = self.best.ee[draw]
+        if not len(tried):
+            return incumbent
+        found, _ = alternate_from_the_top(self._table, draw[tried], low[tried], high[tried], self._preferred)
+        better = np.flatnonzero(found.ee > incumbent[tried])
+        if not len(better):
+            return incumbent
+        nodes = tried[better]
+        # A running maximum that restarts at each draw: NumPy orders complex numbers by real part first.
+        so_far = np.maximum.accumulate(draw[nodes] + 1j * found.ee[better])
+        # Only a strictly better point replaces the incumbent, so of equal nodes the first wins.
+        rises = np.append(True, so_far[1:] != so_far[:-1])
+        better, nodes = better[rises], nodes[rises]
+        last = better[np.append(draw[nodes[1:]] != draw[nodes[:-1]], True)]
+        for kept, values in zip(self.best, found, strict=True):
+            kept[draw[tried[last]]] = values[last]
+
+        runs = np.diff(nodes, append=len(draw))
+        later = slice(nodes[0], None)
+        is_same_draw = np.repeat(draw[nodes], runs) == draw[later]
+        np.copyto(incumbent[later], np.repeat(found.ee[better], runs), where=is_same_draw)
+        return incumbent
+
+    def _branched(
+        self, depth: int, draw: Integers, low: Floats, high: Floats, opened: _Pairs, promising: _Pairs
+    ) -> tuple[_Level, Flags]:
+        branches = np.zeros(len(draw), dtype=bool)
+        branches[opened.node] = True
+        if depth >= _ROUNDING_DEPTH or self.iterations.max() >= limits.MAX_BNB_ITERATIONS:
+            middle = (low + high) / 2
+            branches &= (low < middle) & (middle < high) & (self.iterations[draw] < limits.MAX_BNB_ITERATIONS)
+            opened = opened.take(branches[opened.node])
+        kept = np.flatnonzero(branches)
+        place = np.empty(len(draw), np.intp)
+        place[kept] = np.arange(len(kept))
+        promising = promising.take(branches[promising.node])
+        opened, promising = (pairs._replace(node=place[pairs.node]) for pairs in (opened, promising))
+        return _Level(depth, draw[kept], low[kept], high[kept], opened, promising), branches
+
+    def _count(self, parent_draw: Integers, branches: Flags) -> None:
+        """A level starts with all of its nodes queued. A pop takes one away, and adds two if it branches."""
+        queued = 2 * np.bincount(parent_draw)
+        draws = np.flatnonzero(queued)
+        queued = queued[draws]
+        starts = np.cumsum(queued) - queued
+        change = 2 * branches.astype(np.intp) - 1
+        total = np.cumsum(change)
+        longest = queued + np.maximum.reduceat(total, starts) - (total[starts] - change[starts])
+        self.q_max[draws] = np.maximum(self.q_max[draws], longest)
+        self.iterations[draws] += queued
