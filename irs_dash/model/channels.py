@@ -72,13 +72,13 @@ def draw_range(scenario: Scenario, start: int, stop: int) -> Complexes:
         column = channels[:, :, antenna]
         cascaded = _product(_hop(scenario, "tx", from_tx), second)
         column.real, column.imag = _product(cascaded, (turn.real.copy(), turn.imag.copy()))
-        column[:, 0] = math.sqrt(direct_gain) * from_tx[:, 0]
+        column.real[:, 0], column.imag[:, 0] = math.sqrt(direct_gain) * from_tx[:, :, 0]
     return cropped(channels, scenario.n, scenario.antennas)
 
 
 def hop_gains(scenario: Scenario, start: int, stop: int) -> tuple[Floats, Floats]:
     """The power gains of the first element's two hops from the first antenna, without β."""
-    scattered = fading(scenario.seed, 2, start, stop, 0)[:, :, 1]
+    scattered = fading(scenario.seed, 2, start, stop, 0)[..., 1]
     hops = _hop(scenario, "tx", scattered[0]), _hop(scenario, "rx", scattered[1])
     first, second = (real * real + imag * imag for real, imag in hops)
     return first, second
@@ -87,14 +87,14 @@ def hop_gains(scenario: Scenario, start: int, stop: int) -> tuple[Floats, Floats
 _Parts = tuple[Floats, Floats]
 
 
-def _hop(scenario: Scenario, node: str, scattered: Complexes) -> _Parts:
+def _hop(scenario: Scenario, node: str, scattered: Floats) -> _Parts:
     """A Rician hop relative to its line-of-sight phase, so that moving the surface redraws no fading."""
     distance = math.dist(position(scenario, node), position(scenario, "irs"))
     rician = from_db(getattr(scenario, f"rician_{node}_db"))
     spread = math.sqrt(from_db(scenario.hop_gain_db) * distance**-scenario.hop_exponent / (1 + rician))
-    real = spread * scattered.real
+    real, imag = spread * scattered
     real += spread * math.sqrt(rician)
-    return real, spread * scattered.imag
+    return real, imag
 
 
 def _cosine(scenario: Scenario, node: str) -> float:

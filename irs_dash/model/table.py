@@ -36,8 +36,11 @@ def meets_floor(power: Floats | float, floor_power: Floats) -> Flags:
 
 def efficiency(power: Floats | float, gain: Floats, overhead: Floats, eta: float) -> Floats:
     """EE in bit/J/Hz."""
-    ee: Floats = np.log1p(power * gain) / (LN2 * (power / eta + overhead))
-    return ee
+    rate, cost = power * gain, power / eta + overhead
+    np.log1p(rate, out=rate)
+    cost *= LN2
+    rate /= cost
+    return rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +66,9 @@ class GainTable:
     def floor_power(self) -> Floats:
         """The least power that meets the SNR floor; infinite where none does."""
         floor = self.snr_floor[:, None]
-        with np.errstate(divide="ignore", over="ignore"):
-            needed: Floats = np.divide(floor, self.gain, out=np.zeros_like(self.gain), where=floor > 0)
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+            needed: Floats = floor / self.gain
+        needed[self.snr_floor == 0] = 0
         return needed
 
     @cached_property

@@ -37,7 +37,7 @@ def bnb(table: GainTable) -> Designs:
     else:
         designs = Designs.at(table, np.zeros(table.draws), np.zeros(table.draws, np.intp))
         unfinished = np.arange(table.draws)
-    for draw in unfinished:
+    for draw in unfinished.tolist():
         one = traced_bnb(table, draw)
         for name in ("feasible", "power", "count", "ee", "snr", "upper_bound", "iterations", "q_max"):
             getattr(designs, name)[draw] = getattr(one, name)[0]
@@ -76,7 +76,7 @@ def traced_bnb(table: GainTable, draw: int = 0) -> Designs:
         )
 
         if incumbent[-1] > best.ee[0]:
-            first = found.ee.argmax(keepdims=True)
+            first = [found.ee.argmax()]
             best = Points(found.power[first], found.on[first], found.ee[first])
         left_behind, budget, queued = upper[~branched].max(initial=left_behind), budget - len(q), q[-1]
         ends = np.array([low, middle, high]).T[branched]

@@ -114,18 +114,18 @@ class _Search:
         threshold = self._improve(np.unique(promising.node), draw, low, high) + self._tolerance
 
         node, cell, rate = parents.open
-        power, overhead = middle[node], self._overhead[cell]
-        left_rate = self._gain[cell]
+        power, overhead = middle.take(node), self._overhead.take(cell)
+        left_rate = self._gain.take(cell)
         left_rate *= power
         np.log1p(left_rate, out=left_rate)
-        left_rate *= meets_floor(power, self._floor[cell])
+        left_rate *= meets_floor(power, self._floor.take(cell))
         halves = []
         for side, side_rate, charged in ((0, left_rate, parents.low), (1, rate, middle)):
-            cost = (charged / self._eta)[node]
+            cost = (charged / self._eta).take(node)
             cost += overhead
             cost *= LN2
-            kept = np.flatnonzero(np.divide(side_rate, cost, out=cost) > threshold[side::2][node])
-            halves.append((2 * node[kept] + side, cell[kept], side_rate[kept]))
+            kept = np.flatnonzero(np.divide(side_rate, cost, out=cost) > threshold[side::2].take(node))
+            halves.append((2 * node.take(kept) + side, cell.take(kept), side_rate.take(kept)))
         opened = _Pairs(*map(np.concatenate, zip(*halves, strict=True)))
 
         level, branches = self._branched(parents.depth + 1, draw, low, high, opened, promising)
@@ -143,7 +143,7 @@ class _Search:
 
     def _improve(self, tried: Integers, draw: Integers, low: Floats, high: Floats) -> Floats:
         """Run AO in the nodes `tried`, and return the incumbent that each node of the level meets."""
-        incumbent: Floats = self.best.ee[draw]
+        incumbent: Floats = self.best.ee.take(draw)
         if not len(tried):
             return incumbent
         found, _ = alternate_from_the_top(self._table, draw[tried], low[tried], high[tried], self._preferred)
@@ -179,8 +179,8 @@ class _Search:
         place = np.empty(len(draw), np.intp)
         place[kept] = np.arange(len(kept))
         promising = promising.take(branches[promising.node])
-        opened, promising = (pairs._replace(node=place[pairs.node]) for pairs in (opened, promising))
-        return _Level(depth, draw[kept], low[kept], high[kept], opened, promising), branches
+        opened, promising = (pairs._replace(node=place.take(pairs.node)) for pairs in (opened, promising))
+        return _Level(depth, draw.take(kept), low.take(kept), high.take(kept), opened, promising), branches
 
     def _count(self, parent_draw: Integers, branches: Flags) -> None:
         """A level starts with all of its nodes queued. A pop takes one away, and adds two if it branches."""

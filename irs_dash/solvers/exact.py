@@ -19,40 +19,44 @@ from irs_dash.solvers.steps import preferred_power
 _SCREEN_MARGIN = 1e-9
 
 
-def dinkelbach_pass(table: GainTable, level: Floats) -> Floats:
-    """EE of each M at the power that maximises rate − level·consumption; −∞ where M is infeasible.
+def dinkelbach_pass(table: GainTable, level: Floats, fewest: int = 0) -> Floats:
+    """EE of each M from `fewest` on, at the power that maximises rate − level·consumption.
 
-    It reaches `level` exactly when that M's best EE does.
+    It reaches `level` exactly when that M's best EE does, and is −1 where M is infeasible.
     """
-    eta = table.scenario.eta
+    eta, gain, floor_power = table.scenario.eta, table.gain[:, fewest:], table.floor_power[:, fewest:]
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-        water_filling = (eta / (LN2 * level))[:, None] - 1 / table.gain
+        power = 1 / gain
+        np.subtract((eta / (LN2 * level))[:, None], power, out=power)
     # fmax, because a zero level with a zero gain gives ∞ − ∞.
-    power = np.minimum(np.fmax(water_filling, table.floor_power), table.p_max)
-    ee = efficiency(power, table.gain, table.overhead, eta)
-    np.copyto(ee, -np.inf, where=~meets_floor(table.p_max, table.floor_power))
+    np.minimum(np.fmax(power, floor_power, out=power), table.p_max, out=power)
+    ee = efficiency(power, gain, table.overhead[fewest:], eta)
+    ee[~meets_floor(table.p_max, floor_power)] = -1
     return ee
 
 
-def counts_reaching(table: GainTable, level: Floats) -> tuple[Integers, Integers]:
+def counts_reaching(table: GainTable, level: Floats, fewest: int = 0) -> tuple[Integers, Integers]:
     """The (draw, M) pairs whose best EE may reach the draw's level."""
-    cells = np.flatnonzero(dinkelbach_pass(table, level) >= level[:, None] * (1 - _SCREEN_MARGIN))
-    return np.divmod(cells, len(table.overhead))
+    reaches = dinkelbach_pass(table, level, fewest) >= level[:, None] * (1 - _SCREEN_MARGIN)
+    draw, place = np.divmod(np.flatnonzero(reaches), reaches.shape[1])
+    return draw, fewest + place
 
 
 def exact(table: GainTable) -> Designs:
-    every_draw = np.arange(table.draws)
-    count = table.strongest_count
-    power = np.minimum(preferred_power(table, every_draw, count), table.p_max)
-    level = dinkelbach_pass(table, table.ee(every_draw, power, count)).max(axis=1, initial=0)
-    draw, count = counts_reaching(table, level)
+    every_draw, strongest = np.arange(table.draws), table.strongest_count
+    fewest = int(meets_floor(table.p_max, table.floor_power.min(axis=0)).argmax())
+    guess = table.ee(
+        every_draw, np.minimum(preferred_power(table, every_draw, strongest), table.p_max), strongest
+    )
+    draw, count = counts_reaching(table, dinkelbach_pass(table, guess, fewest).max(axis=1, initial=0), fewest)
 
-    powers = np.zeros_like(table.gain)
-    candidates = np.full_like(table.gain, -np.inf)
-    powers[draw, count] = power = np.minimum(preferred_power(table, draw, count), table.p_max)
-    candidates[draw, count] = table.ee(draw, power, count)
-    best = candidates.argmax(axis=1)
-    designs = Designs.at(table, powers[every_draw, best], best)
+    power = np.minimum(preferred_power(table, draw, count), table.p_max)
+    # Each draw's best candidate comes first, and of equal ones the fewest elements.
+    order = np.lexsort((-table.ee(draw, power, count), draw))
+    winners = order[np.flatnonzero(np.diff(draw, prepend=-1))]
+    powers, counts = np.zeros(table.draws), np.zeros(table.draws, np.intp)
+    powers[draw[winners]], counts[draw[winners]] = power[winners], count[winners]
+    designs = Designs.at(table, powers, counts)
     return replace(designs, upper_bound=designs.ee)
 
 

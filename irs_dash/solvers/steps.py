@@ -30,11 +30,11 @@ def preferred_power(table: GainTable, draw: Integers, count: Integers) -> Floats
 
 
 def rates(table: GainTable, draw: Integers, power: Floats) -> Floats:
-    """ln(1 + SNR) for every M, one row per entry of `draw`; −∞ where the floor is missed."""
-    rate = table.gain[draw]
+    """ln(1 + SNR) for every M, one row per entry of `draw`; zero where the floor is missed."""
+    rate = table.gain.take(draw, axis=0)
     rate *= power[:, None]
     np.log1p(rate, out=rate)
-    np.copyto(rate, -np.inf, where=~meets_floor(power[:, None], table.floor_power[draw]))
+    rate *= meets_floor(power[:, None], table.floor_power.take(draw, axis=0))
     return rate
 
 

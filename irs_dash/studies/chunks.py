@@ -20,6 +20,9 @@ from irs_dash.solvers.method import Method
 
 # Arrays of this many table entries stay in the processor's cache.
 _BATCH_ENTRIES = 2**15
+# Until it has freed one large block, glibc hands every such array back to the system, and the page faults
+# take a fifth of a sweep's time. This block is never touched, so it costs nothing.
+np.empty(2**20)
 
 
 @dataclass(frozen=True)
