@@ -79,7 +79,7 @@ def read_saved(path: str | os.PathLike[str], limit: int) -> bytes:
             # A pipe reports no size, so its read is bounded instead.
             return file.read(size or MAX_SCENARIO_BYTES + 1)
     except OSError as error:
-        raise ValueError(f"Cannot read {quoted(os.fspath(path))}: {error.strerror}.") from None
+        raise ValueError(f"Cannot read {os.fspath(path)!r}: {error.strerror}.") from None
 
 
 def load_document(path: str | os.PathLike[str]) -> dict[str, Any]:

@@ -134,10 +134,20 @@ def _search(channels: Complexes, bits: int | None) -> tuple[Complexes, Integers,
             starts = np.take_along_axis(continuous[0][rows], continuous[1][rows, explored, None], axis=1)
             beams = _from_starts(form, _rotations(channels[rows], starts, bits), explored, counts, bits, 4)
         pool[rows, 0] = unit(channels[rows, 0].conj())
-        pool[rows, 1:], _ = ascend(form, beams, strongest(counts), bits, _MAX_PASSES, 1e-7)
+        pool[rows, 1:] = _settled(form, beams, counts, bits)
         choice[rows], best = _best_of(form, pool[rows], bits)
         sums[rows] = best * scale
     return pool, choice, sums
+
+
+def _settled(form: Floats, beams: Complexes, counts: Integers, bits: int | None) -> Complexes:
+    """Each count's beam at a local maximum. A beam clings to its elements, so its neighbours get a turn."""
+    choose, places = strongest(counts), np.arange(len(counts))
+    beams, reached = ascend(form, beams, choose, bits, passes=3)
+    for shift in (1, -1):
+        tried, longer = ascend(form, beams[:, np.clip(places + shift, 0, places[-1])], choose, bits, passes=2)
+        beams, reached = np.where((longer > reached)[..., None], tried, beams), np.maximum(longer, reached)
+    return ascend(form, beams, choose, bits, _MAX_PASSES, 1e-7)[0]
 
 
 def _spread_counts(n: int) -> Integers:

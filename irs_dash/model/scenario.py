@@ -1,6 +1,7 @@
 """The scenario: every parameter of the link, frozen and validated."""
 
 import dataclasses
+import inspect
 import math
 import textwrap
 from dataclasses import dataclass
@@ -40,8 +41,9 @@ class Scenario:
     """A link, its hardware and its requirement: frozen, and checked when it is made.
 
         Args:
-    {fields}
+        {fields}
 
+    Example:
         >>> Scenario(n=80, tau=0).replace(chi=0.6)
         Scenario(n=80, tau=0.0, chi=0.6)
     """
@@ -195,10 +197,11 @@ def _describe(name: str) -> str:
     parameter = PARAMETERS[name]
     allowed = parameter.allowed.replace("or unset", f"or None ({parameter.unset})")
     line = f"{name}: {parameter.help} {allowed[0].upper()}{allowed[1:]}; default {getattr(Scenario, name)}."
-    return textwrap.fill(line, 100, initial_indent=8 * " ", subsequent_indent=12 * " ")
+    return textwrap.fill(line, 100, initial_indent=4 * " ", subsequent_indent=8 * " ")
 
 
-Scenario.__doc__ = (Scenario.__doc__ or "").replace("{fields}", "\n".join(map(_describe, PARAMETERS)))
+_FIELDS = "\n".join(map(_describe, PARAMETERS)).lstrip()
+Scenario.__doc__ = inspect.cleandoc(Scenario.__doc__ or "").replace("{fields}", _FIELDS)
 
 # These only shape the random draws, so they have no say over a user's own channels.
 DRAW_FIELDS = frozenset(
