@@ -7,6 +7,7 @@ from collections import deque
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import lambertw
+from scipy.stats import ncx2
 
 SLACK = 1 + 1e-12
 
@@ -121,11 +122,62 @@ def enumerate_optimum(scenario, channel):
     return best
 
 
+def best_beam_sums(channel, starts=12, bits=None):
+    """F[M] for several antennas, by the plain alternation from random starts, one count at a time."""
+    generator, sums = np.random.default_rng(7), [np.linalg.norm(channel[0])]
+    for count in range(1, len(channel)):
+        best = 0
+        for _ in range(starts):
+            beam, length = generator.normal(size=(channel.shape[1], 2)) @ [1, 1j], -1
+            while True:
+                seen = channel @ beam
+                phases = -np.angle(seen[1:])
+                if bits:
+                    phases = np.round(phases * 2**bits / (2 * np.pi)) * 2 * np.pi / 2**bits
+                else:
+                    phases += np.angle(seen[0])
+                on = np.argsort(-(seen[1:] * np.exp(1j * phases)).real if bits else -abs(seen[1:]))[:count]
+                total = channel[0] + np.exp(1j * phases[on]) @ channel[1:][on]
+                before, length, beam = length, np.linalg.norm(total), total.conj()
+                if length <= before * (1 + 1e-9):
+                    break
+            best = max(best, length)
+        sums.append(best)
+    return np.array(sums)
+
+
+def held_amplitude(scenario, channel, total, on):
+    """What a sum of amplitude `total` guarantees, straight from the definitions."""
+    if scenario.nmse_db is None:
+        weakest = np.linalg.norm(np.reshape(channel, (len(channel), -1)), axis=1).min()
+        return max(
+            0, total - (scenario.tau * weakest if scenario.xi is None else scenario.xi) * math.sqrt(1 + on)
+        )
+    variance = 10 ** (scenario.nmse_db / 10) * np.mean(np.abs(channel) ** 2) * (1 + on)
+    return math.sqrt(variance * ncx2.ppf(scenario.outage, 2, 2 * total**2 / variance) / 2)
+
+
+def circuits_w(scenario, on):
+    elements = on * scenario.p_on_mw + (scenario.n - on) * scenario.p_off_mw
+    return (scenario.p_static_mw + elements + (scenario.antennas - 1) * scenario.p_chain_mw) / 1000
+
+
+def best_ee_of_sums(scenario, channel, sums, floor):
+    """The best EE that these F[M] give, or 0."""
+    p_max, best = 10 ** (scenario.p_max_dbm / 10 - 3), 0
+    for on, total in enumerate(sums):
+        u = held_amplitude(scenario, channel, total, on) ** 2 / 10 ** (scenario.noise_dbm / 10 - 3)
+        if u > 0 and p_max * u * SLACK >= floor:
+            v = circuits_w(scenario, on)
+            p = min(max(best_snr(u * v * scenario.eta), floor) / u, p_max)
+            best = max(best, math.log1p(p * u) / math.log(2) / (p / scenario.eta + v))
+    return best
+
+
 def recompute(solution, channel):
-    """(worst-case SNR, EE) from the complex channel, `active` and `phases` alone."""
+    """(guaranteed SNR, EE) from the complex channel, `active`, `phases` and the beam alone."""
     scenario, on = solution.scenario, int(solution.active.sum())
-    total = channel[0] + np.sum(channel[1:] * np.exp(1j * solution.phases) * solution.active)
-    margin = max(0, abs(total) - Letter(scenario, channel).xi * math.sqrt(1 + on))
+    total = np.atleast_1d(channel[0] + (np.exp(1j * solution.phases) * solution.active) @ channel[1:])
+    margin = held_amplitude(scenario, channel, abs(total @ solution.beamformer), on)
     snr = solution.power_w * margin**2 / 10 ** (scenario.noise_dbm / 10 - 3)
-    circuits = scenario.p_static_mw + on * scenario.p_on_mw + (len(channel) - 1 - on) * scenario.p_off_mw
-    return snr, math.log1p(snr) / math.log(2) / (solution.power_w / scenario.eta + circuits / 1000)
+    return snr, math.log1p(snr) / math.log(2) / (solution.power_w / scenario.eta + circuits_w(scenario, on))

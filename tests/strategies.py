@@ -30,6 +30,20 @@ def scenarios(draw, max_n=40, bits=(None,)):
     )
 
 
+@st.composite
+def extended(draw, max_n=12, bits=(None, None, 1, 2), antennas=(2, 3, 4, 8), gaussian=(False, False, True)):
+    """With antennas, any amount of line of sight, and perhaps Gaussian errors."""
+    rician = draw(st.sampled_from([-100, 0, 6, 100]))
+    return draw(scenarios(max_n, bits)).replace(
+        antennas=draw(st.sampled_from(antennas)),
+        p_chain_mw=draw(st.sampled_from([0, 30])),
+        rician_tx_db=rician,
+        rician_rx_db=rician,
+        nmse_db=draw(st.floats(-30, 5)) if draw(st.sampled_from(gaussian)) else None,
+        outage=draw(st.sampled_from([1e-6, 1e-3, 0.05, 0.5])),
+    )
+
+
 def channel_of(scenario):
     channel = irs.draw_channels(scenario)[0]
     channel[0] *= not scenario.direct_blocked

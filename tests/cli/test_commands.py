@@ -17,6 +17,7 @@ from distributed import LocalCluster
 import irs_dash as irs
 from irs_dash.cli.main import main
 from irs_dash.model.scenario import PARAMETERS
+from irs_dash.studies import monte_carlo
 from tests.browser.harness import wait_until
 
 COMMAND = [sys.executable, "-m", "irs_dash"]
@@ -91,6 +92,10 @@ def test_ranges_include_both_ends(run, words, values):
         ("sweep n 1:1e9:1", 2, "not a range"),
         ("sweep n 1:5:0", 2, "not a range"),
         ("sweep n 5 --workers 0", 2, "workers = 0"),
+        ("solve --method missing.py:mine", 2, "no such file"),
+        ("solve --method mine.py", 2, "write FILE.py:NAME"),
+        ("sweep n 5 --keep-draws", 2, "needs somewhere to put them"),
+        ("sweep n 5 tau", 2, "list 1 to 1,000 values"),
         ("--n 5000", 2, "to 1,024"),
         ("--port 70000", 2, "port = 70000"),
     ],
@@ -107,11 +112,77 @@ def test_a_taken_port_is_a_clear_error(run):
     assert (status, "choose another --port" in error) == (1, True)
 
 
-def test_cores_and_a_dask_cluster_give_the_same_bytes():
+SOLVER = """
+import irs_dash as irs
+print("loading")
+
+def half(problem):
+    print("solving")
+    return irs.Design(problem.p_max_w / 2, [1] * problem.scenario.n)
+"""
+
+
+def test_a_solver_from_a_file(run, tmp_path):
+    (tmp_path / "random.py").write_text(SOLVER)
+    _, out, _ = run("solve --n 4 --method exact --method random.py:half --json")
+    expected = irs.Problem(irs.Scenario(n=4)).evaluate(irs.Design(10**-0.3 / 2, [1] * 4))
+    assert {one["method"]: one["ee"] for one in json.loads(out)["solutions"]}["half"] == pytest.approx(
+        expected.ee
+    )
+    assert "no function 'third'. It defines: half." in run("solve --method random.py:third")[2]
+    (tmp_path / "broken.py").write_text("x = 1\nimport no_such_module\n")
+    assert (
+        "ModuleNotFoundError: No module named 'no_such_module' (line 2 of broken.py)"
+        in run("solve --method broken.py:f")[2]
+    )
+
+
+@pytest.mark.parametrize("words", ["tau 0:1:0.5 n 3 4", "tau,n 0:1:0.5 3,4"])
+def test_two_fields_make_a_grid(run, words):
+    assert run(f"sweep {words} --draws 3 --keep-draws --out grid.mat")[0] == 0
+    expected = irs.sweep(irs.Scenario(), ("tau", "n"), ([0, 0.5, 1], [3, 4]), draws=3, keep_draws=True)
+    assert np.array_equal(irs.load("grid.mat").samples("ao"), expected.samples("ao"))
+
+
+def test_an_interrupted_sweep_resumes_to_the_same_bytes(run, tmp_path, monkeypatch):
+    (tmp_path / "mine.py").write_text(SOLVER)
+    line = "sweep chi 0 0.9 --n 6 --draws 50 --method bnb,mine.py:half --keep-draws --json"
+    whole, starts, solve_chunk = run(line)[1], [], monte_carlo.solve_chunk
+
+    def interrupted_once(chunk, advance):
+        starts.append(chunk.start)
+        if starts == [0, 8, 16]:
+            raise KeyboardInterrupt
+        return solve_chunk(chunk, advance)
+
+    monkeypatch.setattr(monte_carlo, "solve_chunk", interrupted_once)
+    status, _, error = run(line)
+    assert (status, "16 of 50 draws are saved: add --resume" in error) == (130, True)
+    assert "Nothing is saved for this very sweep" in run(f"{line} --resume --seed 1")[2]
+    del starts[3:]
+    assert run(f"{line} --resume")[1] == whole
+    assert starts[3:] == [16, 24, 32, 40, 48]
+    assert "Nothing is saved" in run(f"{line} --resume")[2]
+
+
+def test_cores_and_a_dask_cluster_give_the_same_bytes(tmp_path):
+    (tmp_path / "mine.py").write_text(SOLVER.replace('print("solving")', "pass"))
+    words = [
+        "sweep",
+        "n",
+        "10",
+        "40",
+        "tau",
+        "0",
+        "1",
+        "--draws",
+        "120",
+        "--method",
+        f"all,{tmp_path}/mine.py:half",
+    ]
+
     def output(*flags):
-        return subprocess.check_output(
-            [*COMMAND, "sweep", "n", "10", "40", "--draws", "300", "--json", *flags]
-        )
+        return subprocess.check_output([*COMMAND, *words, "--json", *flags])
 
     alone = output()
     assert output("--workers", "2") == alone

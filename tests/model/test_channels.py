@@ -36,6 +36,21 @@ def test_paths_and_draws_are_uncorrelated():
     assert abs(np.corrcoef(lagged.T) - np.eye(282)).max() < 0.08
 
 
+def test_antennas_share_the_second_hop_and_the_line_of_sight():
+    steady_first = irs.draw_channels(irs.Scenario(n=5, antennas=3, rician_tx_db=100), 4)[:, 1:]
+    turn = np.exp(1j * np.pi * 5 / np.sqrt(40**2 + 10**2 + 5**2))
+    assert steady_first[..., 1:] / steady_first[..., :-1] == pytest.approx(np.full((4, 5, 2), turn), abs=1e-3)
+    scattered = irs.draw_channels(irs.Scenario(n=1, antennas=4, rician_tx_db=-100, rician_rx_db=100), 5000)
+    unit = (scattered / [[np.sqrt(1e-5 * 80**-3.7)], [0.9 * HOP_GAIN]]).reshape(5000, 8)
+    assert abs(unit.conj().T @ unit / 5000 - np.eye(8)).max() < 0.06
+
+
+def test_more_antennas_redraw_none_of_the_others():
+    whole = irs.draw_channels(irs.Scenario(n=70, antennas=5), 9)
+    assert np.array_equal(irs.draw_channels(irs.Scenario(n=70), 9), whole[..., 0])
+    assert np.array_equal(draw_range(irs.Scenario(n=3, antennas=2), 4, 6), whole[4:6, :4, :2])
+
+
 def test_a_draw_depends_on_neither_n_nor_its_batch():
     whole = irs.draw_channels(irs.Scenario(n=300, seed=4), 700)
     for n, start, stop in [(1, 0, 1), (63, 5, 6), (64, 3, 700), (129, 699, 700)]:

@@ -8,7 +8,20 @@ import pytest
 
 import irs_dash as irs
 
-CASES = json.loads((Path(__file__).parents[1] / "fixtures" / "reference_cases.json").read_text())
+CASES, EXTENSIONS = (
+    json.loads((Path(__file__).parents[1] / "fixtures" / f"{name}_cases.json").read_text())
+    for name in ("reference", "extension")
+)
+
+
+@pytest.mark.parametrize("case", EXTENSIONS, ids=lambda case: case["name"])
+def test_antennas_and_gaussian_errors(case):
+    scenario, expected = irs.Scenario(**case["scenario"]), case["expected"]
+    channel = np.array(case["channel_re"]) + 1j * np.array(case["channel_im"])
+    best = irs.solve(scenario, channel=channel)
+    curves = irs.sweep(scenario, "n", [scenario.n], channels=channel[None], methods="exact")
+    assert [best.ee, *curves.mean("exact")] == pytest.approx([expected["ee"]] * 2, rel=1e-6)
+    assert (round(best.power_w, 5), best.elements_on) == (expected["power_w"], expected["elements_on"])
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])

@@ -3,6 +3,7 @@ import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -64,18 +65,92 @@ def test_own_channels_use_their_first_elements():
     )
 
 
-@pytest.mark.parametrize("fields", [{}, {"phase_bits": 2, "xi": 1e-7, "snr_min_db": 0}])
-def test_results_are_identical_however_the_work_is_spread(fields, monkeypatch):
+@pytest.fixture(scope="module")
+def processes():
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        yield pool
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {},
+        {"phase_bits": 2, "xi": 1e-7, "snr_min_db": 0},
+        {"antennas": 3, "rician_tx_db": -3, "nmse_db": -12},
+        {"antennas": 5, "phase_bits": 1, "chi": 0.1},
+    ],
+)
+def test_results_are_identical_however_the_work_is_spread(fields, processes, monkeypatch):
     def run(executor=None):
         return everything(irs.sweep(irs.Scenario(**fields), "n", [7, 30], draws=130, executor=executor))
 
     alone = run()
     with ThreadPoolExecutor(3) as threads:
         assert run(threads) == alone
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as processes:
-        assert run(processes) == alone
+    assert run(processes) == alone
     monkeypatch.setattr(chunks, "_BATCH_ENTRIES", 100)
     assert run() == alone
+
+
+@pytest.mark.parametrize(
+    ("names", "lists"),
+    [
+        (("irs_x_m", "irs_y_m"), ([10, 40, 70], [3, 20])),
+        (("chi", "n"), ([0, 0.5, 1], [9, 4])),
+        (("n", "antennas"), ([3, 5, 4], [1, 3])),
+    ],
+)
+def test_a_grid_is_a_stack_of_single_sweeps(names, lists):
+    scenario, methods = irs.Scenario(n=8), ["exact", "bnb", "relay"]
+    grid = irs.sweep(scenario, names, lists, draws=6, methods=methods, keep_draws=True)
+    assert (grid.mean("bnb").shape, grid.samples("bnb").shape) == ((3, 2), (3, 2, 6))
+    table = pd.DataFrame(grid.table()).set_index(["scheme", *names])
+    for row, first in enumerate(lists[0]):
+        for column, second in enumerate(lists[1]):
+            point = irs.sweep(
+                scenario.replace(**{names[0]: first}), names[1], [second], draws=6, methods=methods
+            )
+            for method in methods:
+                assert grid.mean(method)[row, column] == point.mean(method)[0]
+                assert table.ee_bit_per_j_per_hz_ci95[method, first, second] == point.ci(method)[0]
+
+
+def test_kept_draws_are_the_single_answers():
+    scenario = irs.Scenario(n=700, chi=0.2)
+    curves = irs.sweep(scenario, "tau", [0.3], draws=100, methods=["opa"], keep_draws=True)
+    singles = [
+        irs.solve(scenario.replace(tau=0.3), "opa", row).power_w for row in irs.draw_channels(scenario, 100)
+    ]
+    assert list(curves.samples("opa", "power_w")[0]) == singles
+    with pytest.raises(ValueError, match="keep_draws=True"):
+        irs.sweep(scenario, "tau", [0], draws=1, methods="opa").samples("opa")
+
+
+def test_three_axes_set_n_and_the_antennas():
+    channels = irs.draw_channels(irs.Scenario(n=9, antennas=4), 5)
+    curves = irs.sweep(irs.Scenario(), "antennas", [1, 2, 4], channels=channels, methods="exact")
+    assert (curves.scenario.n, curves.scenario.antennas) == (9, 4)
+    for mean, antennas in zip(curves.mean("exact"), (1, 2, 4), strict=True):
+        singles = [
+            irs.solve(irs.Scenario(antennas=antennas), channel=row[:, :antennas]).ee for row in channels
+        ]
+        assert mean == pytest.approx(np.mean(singles), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("parameter", "given", "ends"),
+    [
+        ("chi", np.arange(0.1, 1.01, 0.05), (0.1, 1)),
+        ("tau", np.arange(1, -0.01, -0.05), (1, 0)),
+        ("n", np.geomspace(8, 256, 6), (8, 256)),
+        ("phase_bits", np.array([1, np.nan]), (1, None)),
+        ("direct_blocked", np.array([0, 1]), (False, True)),
+    ],
+)
+def test_ordinary_numpy_values_work(parameter, given, ends, capsys):
+    curves = irs.sweep(irs.Scenario(n=4), parameter, given, draws=2, methods="opa", progress=True)
+    assert (curves.values[0], curves.values[-1]) == ends
+    assert "100%" in capsys.readouterr().err
 
 
 def test_progress_counts_up_to_its_total():
@@ -131,6 +206,14 @@ def test_an_overridden_parameter_is_pointed_out():
         ("n", [5], {"methods": []}, "methods is empty"),
         ("n", [5, 21], {"methods": ["exhaustive"]}, "n = 21"),
         ("n", [5], {"channels": np.ones((2, 4))}, "only 3 elements"),
+        ("antennas", [3], {"channels": np.ones((2, 4, 2))}, "only 2 antennas"),
+        ("n", [5], {"executor": 2}, "executor = 2 .*ProcessPoolExecutor"),
+        ("n", [5], {"progress": "bar"}, "progress = 'bar'"),
+        ("n", [5], {"draws": 10**7, "keep_draws": True}, "3.84 GB, over the limit of 1 GB"),
+        ("n", np.geomspace(10, 200, 4), {}, "n = 27.14"),
+        (("n", "n"), ([1], [2]), {}, "two different ones"),
+        (("n", "tau"), [1, 2], {}, "a list for n, and one for tau"),
+        (("n", "seed"), (range(1, 200), range(200)), {}, "grid of 39,800 points"),
     ],
 )
 def test_bad_input_names_the_cause(parameter, values, options, cause):

@@ -1,0 +1,206 @@
+"""Saved results come back whole, and each export is enough to recompute its SNR."""
+
+import dataclasses
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+from scipy.io import loadmat, savemat
+
+import irs_dash as irs
+
+VERSION_1 = Path(__file__).parents[1] / "fixtures" / "results-v1"
+KINDS = [
+    {},
+    {"phase_bits": 2, "direct_loss_db": 6},
+    {"antennas": 3},
+    {"antennas": 2, "nmse_db": -8},
+    {"n": 1},
+]
+
+
+def half(problem):
+    return irs.Design(problem.p_max_w / 2, np.ones(problem.scenario.n))
+
+
+def flattened(result):
+    if dataclasses.is_dataclass(result) and not isinstance(result, irs.Scenario):
+        return {name: flattened(value) for name, value in vars(result).items()}
+    return result
+
+
+def again(result, path):
+    irs.save(result, path)
+    return irs.load(path)
+
+
+@pytest.mark.parametrize("suffix", ["json", "mat"])
+@pytest.mark.parametrize("fields", [*KINDS, {"snr_min_db": 60}])
+def test_every_result_comes_back_whole(tmp_path, suffix, fields):
+    scenario = irs.Scenario(n=6, chi=0.1).replace(**fields)
+    results = [irs.solve(scenario, method) for method in ("exact", "bnb", "ao", "relay", half)]
+    results += [
+        irs.robustness(scenario, "ao", samples=7),
+        irs.sweep(scenario, "xi", [None], draws=1, methods="exact", keep_draws=True),
+        irs.sweep(
+            scenario, ("direct_blocked", "n"), ([False, True], [1, 2, 3]), draws=3, methods=["opa", half]
+        ),
+        irs.sweep(scenario, "tau", [0, 1], channels=irs.draw_channels(scenario, 2), keep_draws=True),
+    ]
+    for result in results:
+        loaded = again(result, tmp_path / f"result.{suffix}")
+        np.testing.assert_equal(flattened(loaded), flattened(result))
+        assert str(loaded) == str(result)
+
+
+@pytest.mark.parametrize("fields", KINDS)
+def test_a_table_comes_back_with_all_of_its_numbers(tmp_path, fields):
+    scenario = irs.Scenario(n=6, chi=0.1).replace(**fields)
+    best = irs.solve(scenario)
+    np.testing.assert_equal(
+        flattened(again(best, tmp_path / "best.csv")), flattened(best) | {"message": "", "notes": ()}
+    )
+    grid = irs.sweep(scenario, ("xi", "n"), ([None, 1e-7], [1, 2, 3]), draws=3, methods=["opa", half])
+    np.testing.assert_equal(flattened(again(grid, tmp_path / "grid.csv")), flattened(grid) | {"notes": ()})
+
+
+def snr_of(total, on, power_w, noise_dbm, xi, deviation, outage):
+    amplitude = abs(total) - xi * np.sqrt(1 + on)
+    if deviation:
+        spread = deviation * np.sqrt((1 + on) / 2)
+        amplitude = stats.rice.ppf(outage, abs(total) / spread, scale=spread)
+    return power_w * amplitude**2 / 10 ** (noise_dbm / 10 - 3)
+
+
+def snr_of_record(record, channel, beam, scenario):
+    weights = np.append(1, np.array(record["active"]) * np.exp(1j * np.array(record["phases"])))
+    total = weights @ np.reshape(channel, (len(weights), -1)) @ np.ravel(beam)
+    errors = record["xi"], record["error_std"], scenario["outage"]
+    return snr_of(total, record["elements_on"], record["power_w"], scenario["noise_dbm"], *errors)
+
+
+@pytest.mark.parametrize("fields", KINDS)
+def test_each_export_alone_gives_its_snr(tmp_path, fields):
+    best = irs.solve(irs.Scenario(n=12, chi=0.1).replace(**fields))
+    for suffix in ("csv", "json", "mat"):
+        irs.save(best, tmp_path / f"best.{suffix}")
+
+    rows = pd.read_csv(tmp_path / "best.csv", comment="#")
+    first, weights = rows.iloc[0], rows.active * np.exp(1j * rows.phase_rad)
+    rest = rows.active.sum(), first.power_w, first.noise_dbm, first.xi, first.error_std, first.outage
+
+    def total(end=""):
+        elements = rows[f"h_re{end}"] + 1j * rows[f"h_im{end}"]
+        return first[f"h0_re{end}"] + 1j * first[f"h0_im{end}"] + weights @ elements
+
+    found = [first.snr_linear, snr_of(total(), *rest)]
+    if "beam_re_1" in rows:
+        ends = [f"_{number + 1}" for number in range(best.scenario.antennas)]
+        found.append(
+            snr_of(
+                sum(total(end) * (first[f"beam_re{end}"] + 1j * first[f"beam_im{end}"]) for end in ends),
+                *rest,
+            )
+        )
+
+    document = json.loads((tmp_path / "best.json").read_text())
+    (record,) = document["solutions"]
+    channel, beam = (
+        np.array(record[key]["re"]) + 1j * np.array(record[key]["im"]) for key in ("channel", "beamformer")
+    )
+    found.append(snr_of_record(record, channel, beam, document["scenario"]))
+
+    matlab = loadmat(tmp_path / "best.mat", squeeze_me=True)
+    found.append(
+        snr_of_record(
+            matlab, matlab["channel"], matlab["beamformer"], json.loads(matlab["scenario_json"])["scenario"]
+        )
+    )
+    assert found == pytest.approx([best.snr] * len(found), rel=1e-7)
+
+
+def test_matlab_files_hold_counts_as_doubles(tmp_path):
+    irs.save(irs.solve(irs.Scenario(n=5), "bnb"), tmp_path / "best.mat")
+    irs.save(irs.sweep(irs.Scenario(), "n", [3, 4], draws=2), tmp_path / "curves.mat")
+    best, curves = (loadmat(tmp_path / name, mat_dtype=False) for name in ("best.mat", "curves.mat"))
+    counts = [best["elements_on"], best["iterations"], best["q_max"], best["trace"]["q"][0, 0]]
+    assert {array.dtype for array in (*counts, curves["values"], curves["draws"])} == {np.dtype(float)}
+
+
+@pytest.mark.parametrize("suffix", ["json", "mat", "csv"])
+def test_version_1_loads_with_all_that_it_holds(suffix):
+    scenario = irs.Scenario(n=4, chi=0.2, phase_bits=2, direct_loss_db=3)
+    best, stored = irs.solve(scenario, "bnb"), irs.load(VERSION_1 / f"solution.{suffix}")
+    held = [
+        "method",
+        "scenario",
+        "feasible",
+        "ee",
+        "power_w",
+        "snr",
+        "snr_min",
+        "xi",
+        "active",
+        "phases",
+        "channel",
+    ]
+    for name in held + ([] if suffix == "csv" else ["upper_bound", "iterations", "q_max", "reachable_snr"]):
+        expected = getattr(best, name)
+        assert getattr(stored, name) == (
+            expected if name in held[:3] else pytest.approx(expected, rel=1e-12, abs=0)
+        )
+
+    curves, stored_curves = (
+        irs.sweep(scenario, "phase_bits", [2, None], draws=5, methods=["exact", "ao"]),
+        irs.load(VERSION_1 / f"sweep.{suffix}"),
+    )
+    assert (stored_curves.values, stored_curves.methods, stored_curves.draws) == (
+        (2, None),
+        ("exact", "ao"),
+        5,
+    )
+    pd.testing.assert_frame_equal(pd.DataFrame(stored_curves.table()), pd.DataFrame(curves.table()))
+    several = irs.load(VERSION_1 / f"several.{suffix}")
+    assert {one.method: one.ee for one in several} == pytest.approx(
+        {name: irs.solve(irs.Scenario(n=3), name).ee for name in ("exact", "opa")}
+    )
+    assert all(irs.plot(result).data for result in (stored, stored_curves, *several))
+
+
+def test_what_a_version_1_table_lacks_is_not_made_up():
+    stored = irs.load(VERSION_1 / "own.csv")
+    assert np.isnan([stored.channel[0], stored.xi, stored.snr_min]).all()
+    assert list(stored.channel[1:]) == [2e-7j, 3e-7]
+    assert "does not hold the direct path" in str(stored)
+
+
+def test_other_files_are_refused_by_name(tmp_path):
+    savemat(tmp_path / "channels.mat", {"h": np.ones(3)})
+    (tmp_path / "channels.csv").write_text("1,2,3\n")
+    for name, cause in (
+        ("channels.mat", "load_channels"),
+        ("channels.csv", "load_channels"),
+        ("no.json", "no.json"),
+    ):
+        with pytest.raises(ValueError, match=cause):
+            irs.load(tmp_path / name)
+    assert again(irs.Scenario(n=3), tmp_path / "a.json") == irs.Scenario(n=3)
+
+
+@pytest.mark.parametrize("name", ["solution.json", "solution.csv", "sweep.json", "sweep.csv"])
+@given(st.floats(0, 1), st.integers(0, 60), st.sampled_from([b"", b"0", b",", b'"x"', b"\n", b"[]", b"null"]))
+@settings(max_examples=60)
+def test_a_damaged_result_loads_or_is_refused_by_name(tmp_path_factory, name, share, removed, added):
+    data, path = (VERSION_1 / name).read_bytes(), tmp_path_factory.getbasetemp() / name
+    place = int(share * len(data))
+    path.write_bytes(data[:place] + added + data[place + removed :])
+    try:
+        outcome = str(irs.load(path)) and name
+    except ValueError as error:
+        outcome = str(error)
+    assert name in outcome
