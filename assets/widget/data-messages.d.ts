@@ -1,12 +1,16 @@
 // The Data tab's messages, as irs_dash/app/data/messages.py explains them. A test compares the two.
 
 export type DataRequest =
+  | { type: "selection"; count: number; is_added: boolean }
   | { type: "file"; kind: string; name: string; offset: number; size: number }
   | { type: "read_option"; name: string; value: string }
+  | { type: "pick"; array: string; setting: string; value: string }
+  | { type: "confirm_picks" }
   | { type: "switch_channels" };
 
 export interface DataUpdate {
   type: "data";
+  pickers: string;
   reading: string;
   doubt: string;
 }

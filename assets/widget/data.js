@@ -8,7 +8,7 @@ import { all, one, pressedButton, say } from "./dom.js";
 const PIECE_BYTES = 2 ** 21;
 
 export class DataTab {
-  #reading = "";
+  #shown = { pickers: "", reading: "" };
   #root;
   #send;
 
@@ -27,8 +27,10 @@ export class DataTab {
         if (kind) one(panel, `[data-upload=${kind}]`).click();
       });
       // JupyterLab cancels Enter's usual effect in a cell, so that "change" would wait for the box to be left.
-      panel.addEventListener("keydown", ({ key, target }) => {
-        if (key !== "Enter" || !(target instanceof HTMLInputElement) || target.type !== "text") return;
+      panel.addEventListener("keydown", (event) => {
+        const target = /** @type {HTMLElement} */ (event.target);
+        if (event.key !== "Enter" || !target.matches("input[type=text], textarea")) return;
+        event.preventDefault();
         target.blur();
         target.focus();
       });
@@ -36,50 +38,67 @@ export class DataTab {
   }
 
   /** @param {DataUpdate} update */
-  update({ reading, doubt }) {
+  update({ pickers, reading, doubt }) {
     say(this.#root, "doubt", doubt);
-    if (reading === this.#reading) return;
-    this.#reading = reading;
-    for (const part of all(this.#root, "[data-state=reading]")) {
-      const [focused] = all(part, ":focus");
-      part.innerHTML = reading;
-      if (!focused) continue;
-      const { action, readOption } = focused.dataset;
-      all(part, action ? "[data-action]" : `[data-read-option=${readOption}]`)[0]?.focus();
+    // Apart, so that the end of a reading does not close a list that is open.
+    this.#show("pickers", pickers);
+    this.#show("reading", reading);
+  }
+
+  /**
+   * @param {"pickers" | "reading"} name
+   * @param {string} html
+   */
+  #show(name, html) {
+    if (html === this.#shown[name]) return;
+    this.#shown[name] = html;
+    for (const part of all(this.#root, `[data-state=${name}]`)) {
+      const focused = JSON.stringify(all(part, ":focus")[0]?.dataset);
+      part.innerHTML = html;
+      all(part, "button, input, select, textarea")
+        .find((field) => JSON.stringify(field.dataset) === focused)
+        ?.focus();
     }
   }
 
   /** @param {HTMLInputElement} field */
   async #chose(field) {
-    const { readOption, upload: kind, limit } = field.dataset;
-    if (readOption) this.#send({ type: "read_option", name: readOption, value: field.value });
-    const file = field.files?.[0];
-    if (!kind || !file) return;
-    try {
-      await this.#upload(file, kind, Number(limit));
-    } catch {
-      say(
-        this.#root,
-        "notice",
-        `The browser could not read “${file.name}”. Check that it is a file, and choose it again.`,
-      );
-    }
+    const { readOption, pick, array = "", upload: kind, limit } = field.dataset;
+    const value = field.type === "checkbox" && !field.checked ? "" : field.value;
+    if (readOption) this.#send({ type: "read_option", name: readOption, value });
+    if (pick) this.#send({ type: "pick", array, setting: pick, value });
+    if (!kind) return;
+    const files = [...(field.files ?? [])];
     field.value = "";
+    if (files.length) await this.#upload(files, kind, Number(limit));
   }
 
   /**
-   * @param {File} file
+   * @param {File[]} files
    * @param {string} kind
    * @param {number} limit
    */
-  async #upload(file, kind, limit) {
-    // An oversized file never leaves the browser: its size alone is enough for the kernel to refuse it.
-    const bytes = file.size > limit ? new ArrayBuffer(0) : await file.arrayBuffer();
-    let offset = 0;
-    do {
-      const pieces = bytes.byteLength ? [bytes.slice(offset, offset + PIECE_BYTES)] : [];
-      this.#send({ type: "file", kind, name: file.name, size: file.size, offset }, pieces);
-      offset += PIECE_BYTES;
-    } while (offset < bytes.byteLength);
+  async #upload(files, kind, limit) {
+    const names = files.map((file) => file.name).join(", ");
+    const total = files.reduce((sum, file) => sum + file.size, 0);
+    this.#send({ type: "selection", count: files.length, is_added: kind === "more" });
+    // Oversized files never leave the browser: their size alone is enough for the kernel to refuse them.
+    if (total > limit) {
+      this.#send({ type: "file", kind, name: names, size: total, offset: 0 });
+      return;
+    }
+    const contents = await Promise.all(files.map((file) => file.arrayBuffer())).catch(() => null);
+    if (!contents) {
+      say(this.#root, "notice", `The browser could not read “${names}”. Check that it is a file, and choose it again.`);
+      return;
+    }
+    for (const [index, bytes] of contents.entries()) {
+      let offset = 0;
+      do {
+        const pieces = bytes.byteLength ? [bytes.slice(offset, offset + PIECE_BYTES)] : [];
+        this.#send({ type: "file", kind, name: files[index].name, size: bytes.byteLength, offset }, pieces);
+        offset += PIECE_BYTES;
+      } while (offset < bytes.byteLength);
+    }
   }
 }

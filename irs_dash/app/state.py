@@ -7,6 +7,7 @@ from irs_dash.app.data.own_channels import SOURCE_KEYS, OwnChannels
 from irs_dash.app.options import TABS
 from irs_dash.app.presets import PRESETS
 from irs_dash.app.settings import CONTROLS, DEFAULT_METHODS, DEFAULTS, Settings, settle
+from irs_dash.files.channels import file_names
 from irs_dash.files.scenarios import read_document, read_link
 from irs_dash.model.parameter import quoted
 from irs_dash.model.scenario import PARAMETERS, Scenario
@@ -115,10 +116,10 @@ class State:
         self.replace(DEFAULTS | dict(values), self.settings.own if has_the_file else None, None)
         self.awaited_source = {} if has_the_file else source
         if self.awaited_source:
+            names = ", ".join(map(quoted, file_names(source.get("channels", ""))))
             self.notice = (
-                "These settings were made with the channels "
-                f"{quoted(source.get('channels', ''))}, which they do "
-                "not hold. Simulated channels are shown until you upload that file in the Data tab."
+                f"These settings were made with the channels {names}, which they do not hold. Simulated "
+                "channels are shown until you upload them in the Data tab."
             )
 
     def _clear_notice(self) -> None:

@@ -43,9 +43,9 @@ def test_an_ambiguous_file_offers_pickers_and_the_loaded_channel_stays():
     visitor = Visitor(tab="data").upload("first.npy", npy(CHANNELS))
     visitor.upload("cube.npy", npy(CHANNELS.T.reshape(17, 5, 6)))
     assert "Not loaded" in visitor.state["reading"]
-    assert 'data-read-option="element_axis"' in visitor.state["reading"]
+    assert "17 × 5 × 6" in visitor.state["pickers"]
     assert visitor.state["source"] == "first.npy"
-    visitor.send("read_option", name="element_axis", value="0")
+    visitor.send("confirm_picks")
     assert (visitor.state["source"], visitor.state["values"]["n"]) == ("cube.npy", 16)
 
 
@@ -108,7 +108,7 @@ def test_every_chart_downloads_as_a_tidy_csv_that_names_its_origin():
 
 def test_file_names_stay_text():
     visitor = Visitor(draws=2).upload(HOSTILE_NAME, npy(CHANNELS))
-    assert "<img" not in visitor.state["reading"]
+    assert "<img" not in visitor.state["reading"] + visitor.state["pickers"]
     assert b"<img src=x" not in visitor.download("report", "html")
     for name in ("ee_vs_n", "configuration"):
         assert b"," not in visitor.download(name, "csv").splitlines()[0]

@@ -7,6 +7,7 @@ from scipy.io import loadmat, savemat
 import irs_dash as irs
 from irs_dash.app.views.catalogue import ANALYSIS_VIEWS, TAB_VIEWS, VIEWS
 from tests.browser import journeys
+from tests.files.channels.test_layouts import DOWNLINK, HD, HR, LINKS, G
 
 MARKUP = "<img src=x onerror=fail()>"
 
@@ -20,17 +21,33 @@ def test_a_20_mb_file_loads_and_an_oversized_one_is_refused(visit, tmp_path):
     screen.type("draw", 20_000).expect_ee(irs.solve(irs.Scenario(), channel=channels[-1]))
 
 
-def test_pickers_settle_an_ambiguous_file_and_its_name_stays_text(visit, tmp_path):
-    channels = irs.draw_channels(irs.Scenario(n=16), 24)
-    savemat(tmp_path / f"{MARKUP}.mat", {"H": np.roll(channels, -1, axis=1).T.reshape(17, 4, 6)})
-    screen = visit().tab("data")
-    screen.upload("Upload channels…", tmp_path / f"{MARKUP}.mat")
-    expect(screen.message("reading")).to_contain_text("Not loaded")
-    screen.root.locator("[data-read-option=element_axis]").select_option("0")
-    expect(screen.message("source")).to_have_text(f"{MARKUP}.mat")
-    screen.root.locator("[data-read-option=direct]").select_option("last")
-    mean = irs.sweep(irs.Scenario(), "n", [16], channels=channels).mean("exact")[0]
+def test_three_hop_files_are_read_from_lists_and_their_names_stay_text(visit, tmp_path):
+    paths = [tmp_path / name for name in ("G.mat", f"{MARKUP}.npy", "Hd.mat")]
+    savemat(paths[0], {"G": G})
+    np.save(paths[1], HR)
+    savemat(paths[2], {"Hd": HD})
+    screen = visit("#tab=data&phase_bits=1")
+    screen.upload("Upload channels…", paths[:2])
+    expect(screen.message("pickers")).to_contain_text("8 × 4 × 5")
+    screen.upload("Add a file…", paths[2])
+    expect(screen.root.get_by_label("Hd: use")).to_have_value("direct")
+    expect(screen.message("reading")).to_contain_text("Not loaded yet")
+    for name in (MARKUP, "Hd"):
+        screen.root.get_by_label(f"{name}: conjugate").check()
+    layout = screen.root.get_by_label("Layout")
+    expect(layout).to_have_value(DOWNLINK.replace("Hr", repr(MARKUP)))
+    expect(screen.message("reading")).to_contain_text("15 links of 8 elements and 4 antennas")
+    scenario = irs.Scenario(n=8, antennas=4, phase_bits=1)
+    mean = irs.sweep(scenario, "n", [8], methods=["exact"], channels=LINKS).mean("exact")[0]
     expect(screen.card("every_draw")).to_contain_text(f"{mean:.7g}")
+    drawn = screen.settle().traces("amplitudes")["Elements"]["y"]
+    np.testing.assert_allclose(drawn, np.median(np.linalg.norm(LINKS[:, 1:], axis=2), axis=0))
+
+    screen.root.get_by_label("G: axis 1").select_option("user")
+    expect(screen.message("reading")).to_contain_text("The user axes differ")
+    layout.fill("G[element,0,draw]")
+    layout.press("Enter")
+    expect(screen.root.get_by_label("Hd: use")).to_have_value("")
     assert screen.root.locator("img").count() == 0
 
 

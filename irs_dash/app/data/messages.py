@@ -6,6 +6,14 @@ from irs_dash.app.messages import Message
 
 
 @dataclass(frozen=True)
+class Selection(Message):
+    """This many channel files follow, in place of those uploaded before or `is_added` to them."""
+
+    count: int
+    is_added: bool
+
+
+@dataclass(frozen=True)
 class File(Message):
     """The buffer holds the piece from `offset` on. `kind` is "channels" or "scenario"."""
 
@@ -17,10 +25,24 @@ class File(Message):
 
 @dataclass(frozen=True)
 class ReadOption(Message):
-    """Read the latest file again with this choice. An empty value takes the choice back."""
+    """Read the latest files again with this choice. An empty value takes the choice back."""
 
     name: str
     value: str
+
+
+@dataclass(frozen=True)
+class Pick(Message):
+    """One of the lists changed, as `Picks.changed` takes it."""
+
+    array: str
+    setting: str
+    value: str
+
+
+@dataclass(frozen=True)
+class ConfirmPicks(Message):
+    """Read the latest files as the lists show them."""
 
 
 @dataclass(frozen=True)
@@ -28,13 +50,14 @@ class SwitchChannels(Message):
     """Between the simulated channels and the own ones last in use."""
 
 
-REQUESTS = (File, ReadOption, SwitchChannels)
+REQUESTS = (Selection, File, ReadOption, Pick, ConfirmPicks, SwitchChannels)
 
 
 @dataclass(frozen=True)
 class DataUpdate(Message):
-    """Follows every change. `reading` is HTML for the tab, and `doubt` a sentence for the sidebar."""
+    """Follows every change. `pickers` and `reading` are HTML for the tab; `doubt` is for the sidebar."""
 
+    pickers: str
     reading: str
     doubt: str
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from irs_dash.files.channels import OPTIONS
+from irs_dash.files.channels import OPTIONS, file_names
 from irs_dash.model import limits
 from irs_dash.model.channels import sizes
 from irs_dash.model.units import Complexes
@@ -14,7 +14,10 @@ SOURCE_KEYS = ("channels", *OPTIONS)
 
 @dataclass(frozen=True, eq=False)
 class OwnChannels:
-    """A user's channels. `file_name` is empty for an array from Python, and `options` say how it was read."""
+    """A user's channels. `options` say how they were read.
+
+    `file_name` holds several names as `joined_names` gives them, and is empty for an array from Python.
+    """
 
     array: Complexes
     file_name: str = ""
@@ -43,6 +46,10 @@ class OwnChannels:
         return self.sizes | {"draw": len(self.array)}
 
     @property
+    def title(self) -> str:
+        return ", ".join(file_names(self.file_name)) or "your array"
+
+    @property
     def source(self) -> dict[str, str]:
         return {"channels": self.file_name or "own", **self.options}
 
@@ -50,4 +57,6 @@ class OwnChannels:
     def python(self) -> str:
         """An expression that gives these channels."""
         options = "".join(f", {name}={value!r}" for name, value in self.options.items())
-        return f"irs.load_channels({self.file_name!r}{options})" if self.file_name else "dashboard.channels"
+        names = file_names(self.file_name)
+        paths = names if len(names) > 1 else self.file_name
+        return f"irs.load_channels({paths!r}{options})" if self.file_name else "dashboard.channels"

@@ -4,35 +4,38 @@ from html import escape
 
 from irs_dash.app.data.own_channels import OwnChannels
 from irs_dash.app.data.uploads import Upload
+from irs_dash.app.page.cards import cards
 from irs_dash.app.page.controls import button
-from irs_dash.files.channels import OPTIONS
 from irs_dash.model.limits import MAX_UPLOAD_BYTES
 
 
 def data_html() -> str:
-    def chooser(label: str, kind: str) -> str:
-        field = f'<input type="file" hidden data-upload="{kind}" data-limit="{MAX_UPLOAD_BYTES}">'
-        return button(label, "Choose a file on your computer", chooses=kind) + field
+    def chooser(label: str, kind: str, help: str = "Choose a file on your computer") -> str:
+        several = "" if kind == "scenario" else " multiple"
+        field = f'<input type="file" hidden{several} data-upload="{kind}" data-limit="{MAX_UPLOAD_BYTES}">'
+        return button(label, help, chooses=kind) + field
 
     def download(label: str, name: str, suffix: str) -> str:
         return button(label, f"Download a .{suffix} file", download=name, suffix=suffix)
 
     return f"""
-<div class="irs-grid">
+<div class="irs-grid irs-data">
   <section class="irs-card irs-prose">
     <h2>Your own channels</h2>
-    <p>MATLAB (.mat), NumPy (.npy, .npz) or text, up to {MAX_UPLOAD_BYTES / 1e6:g} MB. A vector is one channel
-    [<i>h</i><sub>0</sub>, <i>h</i><sub>1</sub> … <i>h<sub>N</sub></i>] with the direct path first, and a
-    matrix is one channel a row. Amplitudes include path loss.
-    SimRIS's separate hops are combined for you.</p>
-    <p>{chooser("Upload channels…", "channels")}</p>
+    <p>MATLAB (.mat), NumPy (.npy, .npz) or text, up to {MAX_UPLOAD_BYTES / 1e6:g} MB in all. Upload the
+    cascaded channels or the separate hops, in one file or several, and then say what each axis means.
+    Amplitudes include path loss.</p>
+    <p>{chooser("Upload channels…", "channels", "Choose one or several files on your computer")}
+    {chooser("Add a file…", "more", "Choose more files, to read together with those uploaded")}</p>
+    <div data-state="pickers"></div>
     <div data-state="reading" aria-live="polite"></div>
     <div data-view="every_draw"><p class="irs-content" data-part="html"></p></div>
   </section>
+  {cards(("amplitudes",))}
   <section class="irs-card irs-prose">
     <h2>Take the results away</h2>
     <p>Each chart has its own SVG, PNG and CSV buttons. Every file carries the scenario and the version.</p>
-    <h3>Optimal configuration</h3>
+    <h3>Best configuration</h3>
     <p>{download("CSV", "configuration", "csv")}{download("MATLAB", "configuration", "mat")}</p>
     <h3>Every view in one offline page</h3>
     <p>{download("HTML report", "report", "html")}</p>
@@ -47,23 +50,10 @@ def data_html() -> str:
 
 
 def reading_html(upload: Upload | None, in_use: OwnChannels | None, last_used: OwnChannels | None) -> str:
-    """How the latest file was read, the choices for it, and which channels are in use."""
-    parts = []
-    if upload is not None:
-        parts.append(f"<h3>{escape(upload.name)}</h3>")
-        if upload.error:
-            parts.append(f'<p class="irs-problem" role="alert">Not loaded. {escape(upload.error)}</p>')
-        elif upload.channels is None:
-            parts.append("<p>Reading…</p>")
-        else:
-            parts += ["<ul>", *(f"<li>{escape(sentence)}</li>" for sentence in upload.description), "</ul>"]
-            parts += [f'<p class="irs-warning">{escape(warning)}</p>' for warning in upload.warnings]
-        choices = {**dict.fromkeys(upload.options, ()), **upload.choices}
-        parts += [
-            _picker(name, choices[name], upload.options.get(name, "")) for name in OPTIONS if name in choices
-        ]
+    """How the latest files were read, and which channels are in use."""
+    parts = [] if upload is None else [_outcome(upload)]
     if last_used is not None:
-        name = escape(last_used.file_name or "your array")
+        name = escape(last_used.title)
         status = f"In use: {name}." if in_use else "In use: simulated channels."
         switch = button(
             "Use simulated channels" if in_use else f"Use {name}", "Switch channels", action="switch_channels"
@@ -72,15 +62,18 @@ def reading_html(upload: Upload | None, in_use: OwnChannels | None, last_used: O
     return "".join(parts)
 
 
-def _picker(name: str, choices: tuple[tuple[str, str], ...], chosen: str) -> str:
-    option, bound = OPTIONS[name], f'data-read-option="{name}"'
-    field = f'<input type="text" maxlength="200" placeholder="automatic" value="{escape(chosen)}" {bound}>'
-    # The reader's messages name the keyword, so the picker shows it too.
-    label = f"{escape(option.label)} <small>({name})</small>"
-    if choices:
-        options = "".join(
-            f'<option value="{escape(value)}"{" selected" * (value == chosen)}>{escape(text)}</option>'
-            for value, text in (("", "Not chosen"), *choices)
+def _outcome(upload: Upload) -> str:
+    if upload.is_proposal:
+        return (
+            '<p class="irs-warning" role="alert">Not loaded yet. These roles fit the sizes, but are a '
+            "guess. Check them, and tick Conjugate wherever your model has a Hermitian transpose: with the "
+            "wrong choice the EE looks right, but the phases are wrong.</p>"
         )
-        field = f"<select {bound}>{options}</select>"
-    return f'<label class="irs-picker" title="{escape(option.help)}"><span>{label}</span>{field}</label>'
+    if upload.error:
+        return f'<p class="irs-problem" role="alert">Not loaded. {escape(upload.error)}</p>'
+    if upload.reading is None:
+        return "<p>Reading…</p>"
+    *details, total = upload.reading.description
+    warnings = "".join(f'<p class="irs-warning">{escape(warning)}</p>' for warning in upload.reading.warnings)
+    items = "".join(f"<li>{escape(sentence)}</li>" for sentence in details)
+    return f"{warnings}<ul>{items}<li><b>{escape(total)}</b></li></ul>"

@@ -4,13 +4,16 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
 
-from irs_dash.app.data.messages import DataUpdate, File, ReadOption, SwitchChannels
+from irs_dash.app.data import messages
 from irs_dash.app.data.page import reading_html
+from irs_dash.app.data.pickers import pickers_html
+from irs_dash.app.data.picks import Picks, typed_layout
 from irs_dash.app.data.uploads import Inbox, Upload
 from irs_dash.app.messages import Message
 from irs_dash.app.state import State
 from irs_dash.app.worker import Worker
-from irs_dash.files.channels import OPTIONS
+from irs_dash.files.channels import OPTIONS, File, file_names
+from irs_dash.files.channels.options import REPLACED_BY_LAYOUT
 from irs_dash.model.cancellation import checkpoint
 
 _MAX_NAME_LENGTH = 255
@@ -21,34 +24,76 @@ class DataTab:
 
     def __init__(self, changing: Callable[[], AbstractContextManager[State]]) -> None:
         self._changing = changing
-        self._inbox = Inbox()
+        self._inbox: Inbox | None = None
         self._upload: Upload | None = None
         self.worker = Worker()
 
     def obey(self, state: State, request: Message, data: bytes) -> None:
+        upload = self._upload
         match request:
-            case File():
+            case messages.Selection(count, is_added):
+                self._inbox = Inbox(count, upload.files if upload and is_added else ())
+            case messages.File():
                 self._receive(state, request, data)
-            case ReadOption(name, value) if self._upload and name in OPTIONS:
-                options = {key: text for key, text in {**self._upload.options, name: value}.items() if text}
-                self._read(replace(self._upload, options=options, channels=None, error=""))
-            case SwitchChannels():
+            case messages.ReadOption("layout", text) if upload:
+                place = upload.picks.direct if upload.picks else upload.options.get("direct", "none")
+                self._read(
+                    upload.pending(_with_layout(upload, typed_layout(text, place, upload.contents.shapes)))
+                )
+            case messages.ReadOption(name, value) if upload and name in OPTIONS:
+                options = {key: text for key, text in {**upload.options, name: value}.items() if text}
+                self._read(upload.pending(options))
+            case messages.Pick(array, setting, value) if upload and upload.picks:
+                state.notice = state.notice if state.awaited_source else ""
+                self._use(upload, upload.picks.changed(upload.contents.shapes, array, setting, value))
+            case messages.ConfirmPicks() if upload and upload.picks:
+                self._use(upload, upload.picks)
+            case messages.SwitchChannels():
                 state.use_channels(None if state.settings.own else state.last_own)
 
-    def update(self, state: State) -> DataUpdate:
+    def update(self, state: State) -> messages.DataUpdate:
         upload, own = self._upload, state.settings.own
-        is_doubtful = upload is not None and upload.channels is own and bool(upload.warnings)
+        is_doubtful = upload and upload.channels is own and upload.reading and upload.reading.warnings
         doubt = "It may be misread: see the Data tab." if is_doubtful else ""
-        return DataUpdate(reading_html(upload, own, state.last_own), doubt)
+        return messages.DataUpdate(pickers_html(upload), reading_html(upload, own, state.last_own), doubt)
 
-    def _receive(self, state: State, piece: File, data: bytes) -> None:
-        name, state.notice = piece.name[:_MAX_NAME_LENGTH], ""
-        whole = self._inbox.add(name, piece.offset, piece.size, data)
-        if whole is not None and piece.kind == "scenario":
-            state.open_scenario(whole, name)
-        elif whole is not None:
-            awaited = dict(state.awaited_source)
-            self._read(Upload(name, whole, awaited if awaited.pop("channels", None) == name else {}))
+    def _receive(self, state: State, piece: messages.File, data: bytes) -> None:
+        # A slash would part the name in two in a link.
+        name = piece.name[:_MAX_NAME_LENGTH].replace("/", "_")
+        inbox = self._inbox or Inbox()
+        files = inbox.add(name, piece.offset, piece.size, data)
+        self._inbox = None if files else inbox
+        if files and piece.kind == "scenario":
+            state.notice = ""
+            state.open_scenario(files[-1].data, name)
+        elif files:
+            self._take(state, files)
+
+    def _take(self, state: State, files: tuple[File, ...]) -> None:
+        """The files that a link asks for are read its way, even if they come one at a time."""
+        options = dict(state.awaited_source)
+        wanted = file_names(options.pop("channels", ""))
+        if not all(file.name in wanted for file in files):
+            state.notice = ""
+            self._read(Upload(files, {}))
+            return
+        at_hand = {file.name: file for file in (*(self._upload.files if self._upload else ()), *files)}
+        upload = Upload(tuple(at_hand[name] for name in wanted if name in at_hand), options)
+        if missing := [name for name in wanted if name not in at_hand]:
+            self._stop(upload, f"These settings also need {', '.join(missing)}.")
+        else:
+            self._read(upload)
+
+    def _use(self, upload: Upload, picks: Picks) -> None:
+        upload = replace(upload, picks=picks)
+        try:
+            self._read(upload.pending(_with_layout(upload, picks.options())))
+        except ValueError as error:
+            self._stop(upload.pending(upload.options), str(error))
+
+    def _stop(self, upload: Upload, reason: str) -> None:
+        self.worker.cancel()
+        self._upload = replace(upload, error=reason)
 
     def _read(self, upload: Upload) -> None:
         def read() -> None:
@@ -61,3 +106,8 @@ class DataTab:
 
         self._upload = upload
         self.worker.submit(read)
+
+
+def _with_layout(upload: Upload, layout: dict[str, str]) -> dict[str, str]:
+    replaced = ("layout", *REPLACED_BY_LAYOUT)
+    return layout | {name: value for name, value in upload.options.items() if name not in replaced}

@@ -1,11 +1,12 @@
-"""A channel file on its way from the browser: its bytes, the choices made for it, and how it was read."""
+"""Channel files on their way from the browser: their bytes, the choices made, and how they were read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from irs_dash.app.data.own_channels import OwnChannels
+from irs_dash.app.data.picks import Picks, picks_of
 from irs_dash.app.worker import explain
-from irs_dash.files.channels import ChannelFileError, Choices, read_upload
+from irs_dash.files.channels import ChannelFileError, Contents, File, Reading, joined_names, read_uploads
 from irs_dash.model.cancellation import Cancelled, checkpoint
 from irs_dash.model.limits import MAX_UPLOAD_BYTES
 from irs_dash.model.parameter import quoted
@@ -13,53 +14,81 @@ from irs_dash.model.parameter import quoted
 
 @dataclass(frozen=True, eq=False)
 class Upload:
-    """`channels` is None until the file is read, and stays so if `error` says why it could not be."""
+    """`channels` is None until the files are read, and stays so if `error` says why they could not be."""
 
-    name: str
-    data: bytes = field(repr=False)
+    files: tuple[File, ...] = field(repr=False)
     options: Mapping[str, str]
-    choices: Choices = field(default_factory=dict)
+    contents: Contents = field(default_factory=Contents)
+    picks: Picks | None = field(default_factory=Picks)
     channels: OwnChannels | None = None
-    description: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    reading: Reading | None = None
     error: str = ""
+    is_proposal: bool = False
+
+    @property
+    def title(self) -> str:
+        return ", ".join(file.name for file in self.files)
+
+    @property
+    def is_unconfirmed(self) -> bool:
+        """Whether the lists hold a proposal, or a guess that came with a warning."""
+        is_doubtful = bool(self.reading and self.reading.warnings) and "layout" not in self.options
+        return self.picks is not None and (self.is_proposal or is_doubtful)
+
+    def pending(self, options: Mapping[str, str]) -> "Upload":
+        return replace(self, options=options, channels=None, reading=None, error="", is_proposal=False)
 
     def read(self) -> "Upload":
-        choices = self.choices
+        contents = Contents()
         try:
-            reading = read_upload(self.data, self.name, self.options, checkpoint)
-            choices = reading.choices
-            own = OwnChannels(reading.channels, self.name, self.options)
+            reading = read_uploads(self.files, self.options, checkpoint)
+            contents = reading.contents
+            own = OwnChannels(reading.channels, joined_names(file.name for file in self.files), self.options)
         except Cancelled:
             raise
         except Exception as error:
+            contents = error.contents if isinstance(error, ChannelFileError) else contents
             # The earlier pickers stay, so that a wrong choice can be taken back.
-            choices = {**choices, **(error.choices if isinstance(error, ChannelFileError) else {})}
-            return Upload(self.name, self.data, self.options, choices, error=explain(error))
-        return Upload(self.name, self.data, self.options, choices, own, reading.description, reading.warnings)
+            contents = replace(contents, choices=self.contents.choices | contents.choices)
+            return replace(self._with(contents), error=explain(error), is_proposal=contents.is_proposal)
+        return replace(self._with(contents), channels=own, reading=reading)
+
+    def _with(self, contents: Contents) -> "Upload":
+        # After a slip in a typed layout, the lists still hold the last one that made sense.
+        is_slip = "layout" in self.options and not contents.layout and contents.shapes == self.contents.shapes
+        picks = self.picks if is_slip else picks_of(contents.layout, contents.shapes)
+        return replace(self, contents=contents, picks=picks)
 
 
 class Inbox:
-    """Joins a file's pieces. They are small because Jupyter closes the socket on a message over 10 MiB."""
+    """Joins the pieces of the files that were chosen together.
 
-    def __init__(self) -> None:
-        self._received = bytearray()
+    They are small because Jupyter closes the socket on a message over 10 MiB.
+    """
 
-    def add(self, name: str, offset: int, size: int, piece: bytes) -> bytes | None:
-        """The whole file, once its last piece is in."""
+    def __init__(self, count: int = 1, kept: tuple[File, ...] = ()) -> None:
+        self._missing, self._files, self._received = count, {file.name: file for file in kept}, bytearray()
+        # The pieces after a refused one still arrive, and must not be taken for a whole.
+        self._refusal = ""
+
+    def add(self, name: str, offset: int, size: int, piece: bytes) -> tuple[File, ...] | None:
+        """Every file, once the last piece is in. A file replaces a kept one of the same name."""
         if offset == 0:
             self._received = bytearray()
-        received, self._received = self._received, bytearray()
-        if max(size, offset + len(piece)) > MAX_UPLOAD_BYTES:
-            raise ValueError(
-                f"{quoted(name)} is {size / 1e6:,.1f} MB, over the upload limit of "
-                f"{MAX_UPLOAD_BYTES / 1e6:g} MB. "
+        others = sum(len(file.data) for file in self._files.values() if file.name != name)
+        if (total := others + max(size, offset + len(piece))) > MAX_UPLOAD_BYTES:
+            self._refusal = self._refusal or (
+                f"{quoted(name)} {'brings the files to' if others else 'is'} {total / 1e6:,.1f} MB, over the "
+                f"upload limit of {MAX_UPLOAD_BYTES / 1e6:g} MB. "
                 "Keep fewer draws, or open it with irs-dash --channels FILE."
             )
-        if offset != len(received):
-            raise ValueError(f"Part of {quoted(name)} was lost on the way: upload it again.")
-        received += piece
-        if len(received) >= size:
-            return bytes(received)
-        self._received = received
-        return None
+        if offset != len(self._received):
+            self._refusal = self._refusal or f"Part of {quoted(name)} was lost on the way: upload it again."
+        if self._refusal:
+            raise ValueError(self._refusal)
+        self._received += piece
+        if len(self._received) < size:
+            return None
+        self._files[name], self._received = File(name, bytes(self._received)), bytearray()
+        self._missing -= 1
+        return None if self._missing > 0 else tuple(self._files.values())

@@ -49,7 +49,7 @@ def assemble(layout: Layout, variables: Variables, account: Account) -> Channels
     flat = channels.reshape(links, elements + 1, *([antennas] if "antenna" in lengths else []))
     # Products of hops and converted decibels can overflow although every stored value was sound.
     check_values(flat, "the channels as converted")
-    _describe(layout, lengths, flat, account)
+    _describe(layout, lengths, account)
     return flat
 
 
@@ -136,7 +136,7 @@ def _aligned(factor: Factor, array: Variable, are_parts: bool, account: Account)
     return values.conj() if factor.conjugated else values
 
 
-def _describe(layout: Layout, lengths: dict[str, int], channels: Channels, account: Account) -> None:
+def _describe(layout: Layout, lengths: dict[str, int], account: Account) -> None:
     account.say(f"The reading is {layout}.")
     if any(len(term.factors) > 1 for term in layout.terms):
         conjugated = dict.fromkeys(quote(factor.name) for factor in layout.factors if factor.conjugated)
@@ -146,13 +146,8 @@ def _describe(layout: Layout, lengths: dict[str, int], channels: Channels, accou
         account.say(f"The {layout.direct} value is the direct channel{default}.")
     elif not layout.has_direct_term:
         account.say("There is no direct channel, so it is set to zero.")
-    noun = "draw"
     if shared := [counted(lengths[role], role) for role in CHANNEL_ROLES[1:3] if lengths.get(role, 1) > 1]:
-        noun = "link"
         account.say(
             f"Each draw has {' and '.join(shared)}. Each makes a link of its own, with no interference, "
-            "and the links are numbered draw by draw."
+            "and counts as a draw from here on."
         )
-    antennas = f" and {counted(lengths['antenna'], 'antenna')}" if "antenna" in lengths else ""
-    elements = counted(channels.shape[1] - 1, "element")
-    account.say(f"That makes {counted(len(channels), noun)} of {elements}{antennas}.")

@@ -12,7 +12,16 @@ from irs_dash.files.channels.gathering import gather
 from irs_dash.files.channels.guesses import MAX_OFFERED, PLACES, guessed_layout
 from irs_dash.files.channels.layout import Layout, parse_layout
 from irs_dash.files.channels.options import REPLACED_BY_LAYOUT
-from irs_dash.files.channels.reading import Account, ChannelFileError, Channels, File, Reading, listing, quote
+from irs_dash.files.channels.reading import (
+    Account,
+    ChannelFileError,
+    Channels,
+    File,
+    Reading,
+    counted,
+    listing,
+    quote,
+)
 from irs_dash.files.channels.variables import Variables
 from irs_dash.model.caveats import doubts, scale_doubts
 
@@ -32,6 +41,10 @@ def interpret(files: Sequence[File], options: Mapping[str, str]) -> Reading:
     for option in options:
         if option not in account.contents.choices:
             account.say(f"The option {option} does not apply to this file and was not used.")
+    links, width, *antennas = channels.shape
+    noun = "link" if antennas else "draw"
+    sizes = [counted(width - 1, "element"), *(counted(count, "antenna") for count in antennas)]
+    account.say(f"That makes {counted(links, noun)} of {' and '.join(sizes)}.")
     return Reading(channels, tuple(account.description), tuple(account.warnings), account.contents)
 
 
@@ -39,7 +52,7 @@ def _read(variables: Variables, account: Account) -> Channels:
     account.contents.shapes.update((array.name, array.shape) for array in variables.offered[:MAX_OFFERED])
     text = account.options.get("layout")
     layout = _given_layout(text, variables, account) if text else guessed_layout(variables, account)
-    account.contents.layout.update(layout.options)
+    account.contents.layout = layout.options
     channels = assemble(layout, variables, account)
     warn_about_left_out(layout, variables, channels, account)
     # A guess has had its axes checked already, with remedies that fit its options.

@@ -88,6 +88,7 @@ def _receive(reply: IO[bytes]) -> Reading:
         {option: tuple(map(tuple, pairs)) for option, pairs in sent["choices"].items()},
         {name: tuple(shape) for name, shape in sent["shapes"].items()},
         sent["layout"],
+        sent["is_proposal"],
     )
     if "error" in message:
         error = ChannelFileError(message["error"])

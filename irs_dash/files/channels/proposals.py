@@ -29,7 +29,7 @@ def refusal(problem: str, variables: Variables, account: Account) -> ChannelFile
     layout = proposed_layout(variables)
     if layout is None:
         return ChannelFileError(f'{problem} A layout looks like "{EXAMPLE}".')
-    account.contents.layout.update(layout.options)
+    account.contents.layout, account.contents.is_proposal = layout.options, True
     unknown = (
         "which arrays your model conjugates with conj()" if len(layout.factors) > 1 else "the direct channel"
     )

@@ -17,7 +17,7 @@ class File(NamedTuple):
     data: bytes
 
 
-@dataclass(frozen=True)
+@dataclass
 class Contents:
     """What the files offer, whether or not they could be read.
 
@@ -28,6 +28,7 @@ class Contents:
     choices: dict[str, tuple[tuple[str, str], ...]] = field(default_factory=dict)
     shapes: dict[str, tuple[int, ...]] = field(default_factory=dict)
     layout: dict[str, str] = field(default_factory=dict)
+    is_proposal: bool = False
 
 
 @dataclass(frozen=True, eq=False)

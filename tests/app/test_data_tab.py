@@ -1,0 +1,105 @@
+"""The Data tab's lists, and what links and scripts keep of them."""
+
+from html import unescape
+
+import numpy as np
+import pytest
+
+from irs_dash.app.data.picks import picks_of
+from irs_dash.model.limits import MAX_UPLOAD_BYTES
+from tests.app.visitor import Visitor
+from tests.files.channels.samples import npy, npz
+from tests.files.channels.test_layouts import DOWNLINK, HD, HR, LINKS, G
+
+FILES = {"G.npy": npy(G), "Hr.npy": npy(HR), "Hd.npy": npy(HD)}
+
+
+def select(visitor, files, is_added=False):
+    visitor.post("selection", count=len(files), is_added=is_added)
+    for name, data in files.items():
+        visitor.upload(name, data)
+    return visitor
+
+
+def pick(visitor, *changes):
+    for array, setting, value in changes:
+        visitor.post("pick", array=array, setting=setting, value=value)
+    assert visitor.session.wait(120)
+    return visitor
+
+
+def loaded(visitor):
+    return visitor.session.state.settings.own.array
+
+
+def test_a_link_and_the_python_lines_keep_the_files_and_the_layout(tmp_path, monkeypatch):
+    first = select(Visitor(views=["amplitudes"]), FILES)
+    assert first.state["source"] == ""
+    pick(first, ("Hr", "conjugated", "on"), ("Hd", "conjugated", "on"), ("", "scale", "0.5"))
+    np.testing.assert_allclose(loaded(first), LINKS / 2)
+    first.edit(n=6, antennas=3, draw=7)
+
+    second = select(Visitor(first.state["link"], ["amplitudes"]), {"Hd.npy": FILES["Hd.npy"]})
+    assert "also need G.npy, Hr.npy" in second.state["reading"]
+    select(second, {name: FILES[name] for name in ("Hr.npy", "G.npy")})
+    assert (second.state["link"], second.state["notice"]) == (first.state["link"], "")
+    np.testing.assert_array_equal(loaded(second), loaded(first))
+
+    monkeypatch.chdir(tmp_path)
+    for name, data in FILES.items():
+        (tmp_path / name).write_bytes(data)
+    script = {"print": lambda *_: None}
+    exec(first.state["python"], script)
+    np.testing.assert_array_equal(script["channels"], loaded(first))
+
+
+def test_roles_can_be_swapped_and_a_slip_loses_nothing():
+    stored = np.roll(LINKS[..., 0], -1, axis=1).T
+    visitor = Visitor(views=["amplitudes"]).upload("mine.npy", npy(stored))
+    assert "Use these roles" in visitor.state["pickers"]
+    assert "its axis of elements" in pick(visitor, ("mine", "1", "draw")).state["reading"]
+    pick(visitor, ("mine", "0", "element"), ("", "direct", "last"))
+    np.testing.assert_array_equal(loaded(visitor), LINKS[..., 0])
+    assert visitor.state["doubt"] == ""
+
+    assert "positive number" in pick(visitor, ("", "scale", "ten")).state["notice"]
+    visitor.send("read_option", name="layout", value="mine[element,")
+    assert "cannot be read" in visitor.state["reading"]
+    np.testing.assert_array_equal(loaded(visitor), LINKS[..., 0])
+    visitor.send("read_option", name="layout", value="mine[element,draw] + mine[element,draw]")
+    assert "The lists cannot show this layout" in visitor.state["pickers"]
+    np.testing.assert_array_equal(loaded(visitor), 2 * LINKS[..., 0])
+
+
+def test_arrays_that_are_added_take_the_roles_of_equal_axes():
+    visitor = Visitor(views=["amplitudes"]).upload("all.npz", npz(G=G, Hr=HR, Hd=HD, spare=G))
+    assert "several arrays" in visitor.state["reading"]
+    roles = [("G", "0", "element"), ("G", "1", "antenna"), ("G", "2", "draw")]
+    pick(
+        visitor,
+        ("G", "use", "surface"),
+        *roles,
+        ("Hr", "use", "surface"),
+        ("Hr", "1", "user"),
+        ("Hd", "use", "direct"),
+    )
+    assert "G[element,antenna,draw] * Hr[element,user,draw] + Hd[antenna,user,draw]" in unescape(
+        visitor.state["pickers"]
+    )
+
+
+def test_files_that_are_too_large_together_leave_the_upload_as_it_was():
+    visitor = Visitor(views=["amplitudes"]).upload("mine.npy", npy(LINKS[..., 0]))
+    visitor.post("selection", count=2, is_added=True)
+    visitor.post("file", b"1", kind="more", name="large.npy", offset=0, size=MAX_UPLOAD_BYTES)
+    visitor.upload("G.npy", FILES["G.npy"], "more")
+    assert "'large.npy' brings the files to 50.0 MB" in visitor.state["notice"]
+    assert "G.npy" not in visitor.state["pickers"]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"layout": DOWNLINK}, {"layout": "1e-06 * conj(G[element,2,draw])", "direct": "last"}],
+)
+def test_the_lists_give_back_the_layout_that_filled_them(options):
+    assert picks_of(options, {"G": G.shape, "Hr": HR.shape, "Hd": HD.shape}).options() == options
