@@ -49,7 +49,10 @@ def amplitudes_chart(channels: Complexes, whose: str) -> Chart:
         traces,
         xaxis=axis("Element <i>n</i> (0 is the direct path)", **whole_ticks(len(paths))),
         yaxis=axis(
-            "Amplitude |<i>h<sub>n</sub></i>|", type="log", range=[shown.min() - 0.3, shown.max() + 0.3]
+            "Amplitude |<i>h<sub>n</sub></i>|",
+            type="log",
+            dtick=1,
+            range=[shown.min() - 0.3, shown.max() + 0.3],
         ),
         shapes=[band | {"fillcolor": translucent(GREEN, 0.08), "line": {"width": 0}, "layer": "below"}],
         annotations=[
@@ -64,7 +67,9 @@ def amplitudes_chart(channels: Complexes, whose: str) -> Chart:
         ],
     )
     sentences = [
-        f"{whose}." if len(sample) == 1 else f"{whose}: the median, and the middle 80 % of {len(sample):,}."
+        f"{whose}."
+        if len(sample) == 1
+        else f"{whose}: the median, and the middle 80 % of {len(sample):,} draws."
     ]
     if channels.ndim == 3:
         sentences.append("Each amplitude is the norm over the antennas.")

@@ -5,13 +5,20 @@ from html import unescape
 import numpy as np
 import pytest
 
+from irs_dash.app.data import uploads
 from irs_dash.app.data.picks import picks_of
 from irs_dash.model.limits import MAX_UPLOAD_BYTES
 from tests.app.visitor import Visitor
-from tests.files.channels.samples import npy, npz
+from tests.files.channels.samples import npy, npz, read
 from tests.files.channels.test_layouts import DOWNLINK, HD, HR, LINKS, G
 
 FILES = {"G.npy": npy(G), "Hr.npy": npy(HR), "Hd.npy": npy(HD)}
+
+
+@pytest.fixture(autouse=True)
+def _read_in_this_process(monkeypatch):
+    """Each pick would start a child process, which test_round_trip.py covers."""
+    monkeypatch.setattr(uploads, "read_uploads", lambda files, options, _: read(dict(files), **options))
 
 
 def select(visitor, files, is_added=False):

@@ -75,5 +75,6 @@ def _outcome(upload: Upload) -> str:
         return "<p>Reading…</p>"
     *details, total = upload.reading.description
     warnings = "".join(f'<p class="irs-warning">{escape(warning)}</p>' for warning in upload.reading.warnings)
-    items = "".join(f"<li>{escape(sentence)}</li>" for sentence in details)
+    # The layout has a box of its own.
+    items = "".join(f"<li>{escape(sentence)}</li>" for sentence in details if "layout=" not in sentence)
     return f"{warnings}<ul>{items}<li><b>{escape(total)}</b></li></ul>"

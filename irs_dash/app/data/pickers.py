@@ -20,7 +20,7 @@ _ROLES = {
     "draw": "draws",
     "transmitter": "transmitters",
 }
-_PLACES = {"first": "First among the elements", "last": "Last among the elements", "none": "There is none"}
+_PLACES = {"first": "First value", "last": "Last value", "none": "None"}
 _MOST_UNUSED = 12
 _MOST_INDICES = 16
 
@@ -56,7 +56,11 @@ def _picks(upload: Upload, picks: Picks) -> str:
         )
     if not picks.has_direct_array:
         place = _select('data-pick="direct"', _PLACES.items(), picks.direct)
-        parts.append(_labelled("Direct channel", "direct", "Where the direct channel is.", place))
+        parts.append(
+            _labelled(
+                "Direct channel", "direct", "Where the direct channel sits along the axis of elements.", place
+            )
+        )
     scale = f'<input type="text" maxlength="30" value="{picks.scale:.15g}" data-pick="scale">'
     help = "Multiplies every channel. For channels divided by noise of −90 dBm, which is 1e-12 W, it is 1e-6."
     parts.append(_labelled("Scale", "", help, scale))

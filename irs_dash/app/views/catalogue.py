@@ -1,9 +1,10 @@
 """Every view by name, and the tabs that show them."""
 
+from irs_dash.app.views.amplitudes import AMPLITUDES
 from irs_dash.app.views.channel import CHANNEL_VIEWS
 from irs_dash.app.views.curves import CURVE_VIEWS
 
-VIEWS = CHANNEL_VIEWS | CURVE_VIEWS
+VIEWS = CHANNEL_VIEWS | CURVE_VIEWS | {"amplitudes": AMPLITUDES}
 
 # In the order in which they are computed and laid out.
 TAB_VIEWS = {
@@ -14,7 +15,7 @@ TAB_VIEWS = {
     "sweep": ("sweep",),
     "robustness": ("robustness",),
     "design": ("ee_vs_bits", "ee_vs_xi"),
-    "data": ("every_draw",),
+    "data": ("amplitudes", "every_draw"),
     "learn": (),
 }
 

@@ -63,15 +63,14 @@ def warn_about_guessed_axes(
 
 def _starts_plainly(amplitudes: Numbers, axis: int) -> bool:
     """Whether the first value along the axis differs from the rest by no more than fading would explain."""
-    if amplitudes.shape[axis] < 4:
+    draws = amplitudes.size // amplitudes.shape[axis]
+    # A true direct channel fades too, so a single draw proves nothing.
+    if amplitudes.shape[axis] < 4 or draws == 1:
         return False
     first, *rest = profile(amplitudes, axis)
-    draws, typical = amplitudes.size / amplitudes.shape[axis], np.median(rest)
     # The logarithm of a median of double-Rayleigh amplitudes has a spread of about 1.1 / √draws.
     spread = max(math.exp(3 / math.sqrt(draws)), 1.4)
-    # A true direct channel fades too, and in a single draw it would often fall within that spread.
-    highest = min(spread * typical, 1.4 * max(rest)) if draws > 1 else 2.5 * typical
-    return bool(typical / spread < first < highest)
+    return bool(np.median(rest) / spread < first < min(min(spread, 2) * np.median(rest), 1.4 * max(rest)))
 
 
 def warn_about_ends(values: Numbers, axis: int, place: str, account: Account) -> bool:

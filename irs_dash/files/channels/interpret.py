@@ -85,4 +85,9 @@ def _given_layout(text: str, variables: Variables, account: Account) -> Layout:
             f"direct is {quote(account.options['direct'])}, but beside a layout it must be first, last or "
             "none. Add a variable to the layout instead, with +."
         )
+    if place in ("first", "last") and any(factor.axes.count("element") > 1 for factor in layout.factors):
+        account.warn(
+            "A corner of the planar surface was read as the direct channel. If that is an element like the "
+            "others, set direct to none."
+        )
     return replace(layout, direct=place or "none")

@@ -33,35 +33,38 @@ def load_channels(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Channels:
-    """Read .mat, .npy, .npz or text files as complex channels, the direct one first.
+    """Read your own channels from .mat, .npy, .npz or text files.
 
-    The result has shape (draws, N + 1), or (draws, N + 1, antennas) if the layout has an antenna axis.
+    Without a layout, a vector is one channel [h0, h1 … hN] and a matrix is one channel a row. A broken or
+    ambiguous file raises a `ValueError`, and a doubtful reading gives a `UserWarning`. Both name the remedy.
 
-    path: one file, or a list of files whose arrays belong together.
-    layout: the role of each axis of each array, and how the arrays combine, such as
-        "G[element,antenna,draw] * conj(Hr[element,user,draw]) + conj(Hd[antenna,user,draw])".
-        The roles are element, antenna, user, transmitter, draw, part (real, imaginary), or an index from 0.
-        Each user of each draw becomes a row of the result. An array with no name takes its file's stem.
-    direct: "first" or "last" if the direct channel sits among the elements, or "none".
+    Args:
+        path: one file, or a list of files whose arrays belong together.
+        layout: the role of each axis of each array, and how the arrays combine, such as
+            "G[element,antenna,draw] * conj(Hr[element,user,draw]) + conj(Hd[antenna,user,draw])".
+            The roles are element, antenna, user, transmitter, draw, part (real, imaginary), or an index
+            from 0. An array with no name takes its file's stem.
+        direct: "first" or "last" if the direct channel sits among the elements, or "none". Without a
+            layout it is "first" by default, and may also name a variable.
+        variable: without a layout, the array to use among several.
+        element_axis: without a layout, the axis of the elements, counted from 0. The others become draws.
+        hops: without a layout, the Tx-IRS, IRS-Rx and (optionally) direct variables. None is conjugated.
+        columns: a role for each text column: real, imag, magnitude, phase, value, element, draw or skip.
+        header: whether a first row such as 0,1,2 names the columns.
+        magnitude_unit: "linear", "db" or "power", for magnitudes and real arrays.
+        phase_unit: "degrees" or "radians".
+        decimal: "point" or "comma".
+        encoding: a codec's name, such as "shift_jis".
 
-    Without a layout, a vector is one channel, a matrix is one channel a row, and `direct` is "first" by
-    default, or a variable's name. These options then choose the arrays:
+    Returns:
+        Complex channels of shape (draws, N + 1), the direct one first, or (draws, N + 1, antennas) if the
+        layout has an antenna axis. Each user of each draw is a row of its own.
 
-    variable: the array to use, among several.
-    element_axis: the axis of the elements, counted from 0. The others become draws.
-    hops: the Tx-IRS, IRS-Rx and (optionally) direct variables, multiplied without conjugation.
-
-    The rest say how numbers are written, where the file does not:
-
-    columns: a role for each text column: real, imag, magnitude, phase, value, element, draw or skip.
-    header: whether a first row such as 0,1,2 names the columns.
-    magnitude_unit: "linear", "db" or "power".
-    phase_unit: "degrees" or "radians".
-    decimal: "point" or "comma".
-    encoding: a codec's name, such as "shift_jis".
-
-    A broken or ambiguous file raises a `ValueError`, and a doubtful reading gives a `UserWarning`. Both name
-    the remedy.
+    >>> import tempfile, numpy as np
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     np.savez(f"{folder}/hops.npz", G=np.full((16, 4), 1e-3j), Hr=np.full((16, 3), 2e-4j))
+    ...     load_channels(f"{folder}/hops.npz", layout="G[element,antenna] * conj(Hr[element,user])").shape
+    (3, 17, 4)
     """
     options = {
         "variable": variable,

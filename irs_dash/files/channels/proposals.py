@@ -1,7 +1,6 @@
 """A layout that fits the arrays' sizes, for a refusal or a warning to offer. It is never used unasked."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import permutations, product
 
@@ -47,15 +46,15 @@ def proposed_layout(variables: Variables) -> Layout | None:
     ]
     if not fits:
         return None
-    _, layout = min(fits, key=lambda fit: fit[0])
-    array, axes = arrays[0], layout.factors[0].axes
-    if len(arrays) == 1:
-        with suppress(ChannelFileError):
-            return replace(
-                layout,
-                direct=outstanding_end(np.abs(array.values).squeeze(), axes.index("element")) or "none",
-            )
-    return layout
+    layouts = [layout for _, layout in sorted(fits, key=lambda fit: fit[0])]
+    if len(arrays) == 1 and arrays[0].is_complex is not None:
+        # A direct channel that stands out at the end of an axis tells more than the sizes do.
+        amplitudes = np.abs(arrays[0].values).squeeze()
+        ends = [outstanding_end(amplitudes, axis) for axis in range(amplitudes.ndim)]
+        for layout in layouts:
+            if end := ends[layout.factors[0].axes.index("element")]:
+                return replace(layout, direct=end)
+    return layouts[0]
 
 
 def _fits(

@@ -145,8 +145,10 @@ def test_a_planar_surface_is_not_read_as_draws_in_silence(shape):
     assert_reads(data, np.r_[0, (first * second).ravel()], **suggested(only_warning(data)))
 
 
-def test_a_vector_without_a_direct_channel():
-    assert "set direct to none" in only_warning(npy(ONE[1:]))
+def test_a_planar_surface_has_no_room_for_the_direct_channel():
+    assert "A corner" in only_warning(
+        npy(ONE.reshape(3, 3)), layout="sample[element,element]", direct="first"
+    )
 
 
 def test_hops_are_never_multiplied_without_a_word_on_conjugation():
