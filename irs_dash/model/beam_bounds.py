@@ -1,4 +1,4 @@
-"""Upper bounds on F[M] with several antennas. docs/extensions.md has both arguments in full.
+"""Upper bounds on F[M] with several antennas. docs/antennas.md has both arguments in full.
 
 Each function takes one channel (N + 1, antennas) and `targets`: for each count, a sum that would not beat the
 design in hand. It lowers `bounds` towards those targets, and never below the true F[M].
@@ -13,8 +13,10 @@ from irs_dash.model.units import Complexes, Floats, Integers
 # Covers the rounding of sums and eigenvalues.
 _SAFETY = 1 + 1e-11
 _TINY = 1e-100
-_THRESHOLD_SHARES = np.array([1, 0.85, 0.6])
+_THRESHOLD_SHARES = np.array([1, 0.97, 0.92, 0.8, 0.6])
 _MAX_ROUNDS = 40
+# A bound that falls by less than this factor in a round has stalled.
+_STALLED = 0.99
 _GROUP_ENTRIES = 2**16
 
 # Cells grow in number exponentially with the antennas.
@@ -81,7 +83,7 @@ def _narrow(channel: Complexes, groups: list[Integers], beams: Complexes, target
         proven[(low > high * _SAFETY).any(axis=1)[group_of]] = 0
 
         is_open = np.logical_or.reduceat(proven * _SAFETY > targets, firsts)[rows]
-        is_falling = slack.min(axis=1) < 0.99 * best_slack[rows]
+        is_falling = slack.min(axis=1) < _STALLED * best_slack[rows]
         best_slack[rows] = slack.min(axis=1)
         rows = rows[is_open & is_falling]
         if not len(rows):
