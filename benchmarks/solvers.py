@@ -1,20 +1,23 @@
-"""The solvers beside their floor, a general solver, and the letter's algorithm step by step."""
+"""The solvers beside their floor, general solvers, and the letter's algorithm step by step."""
 
+import itertools
 import math
 import time
 import tracemalloc
+from functools import partial
 
+import cvxpy
 import numpy as np
 import pyscipopt
 
 import irs_dash as irs
 from benchmarks.row import Row
-from irs_dash.model.channels import draw_range
 from irs_dash.studies.chunks import batch_draws
 from tests.oracles import Letter
 
 SCENARIO = irs.Scenario()
 DRAWS = 20_000
+SEEDS = itertools.count(1)
 
 
 def best_times(*works, repeats=5):
@@ -28,14 +31,32 @@ def best_times(*works, repeats=5):
     return np.min([[once(work) for work in works] for _ in range(repeats)], axis=0)
 
 
-def sweep(method="exact", n=50, draws=DRAWS, channels=None):
-    return irs.sweep(SCENARIO, "n", [n], draws=draws, methods=[method], channels=channels)
+def sweep(method="exact", n=50, draws=DRAWS, channels=None, **fields):
+    return irs.sweep(SCENARIO.replace(**fields), "n", [n], draws=draws, methods=[method], channels=channels)
+
+
+def fresh_sweep(**options):
+    """With a new seed each time, because recent beam searches are remembered."""
+    return sweep(seed=next(SEEDS), **options)
 
 
 def draw_and_sort():
-    step = batch_draws(SCENARIO.n)
+    """A complex normal for each of a path's two hops, in the sweep's own batches, and one sort a draw."""
+    generator, step = np.random.default_rng(0), batch_draws(SCENARIO.n)
     for start in range(0, DRAWS, step):
-        np.sort(np.abs(draw_range(SCENARIO, start, min(start + step, DRAWS))), axis=1)
+        first, second = generator.standard_normal((2, min(step, DRAWS - start), 2 * SCENARIO.n + 2)).view(
+            complex
+        )
+        np.sort(np.abs(first * second), axis=1)
+
+
+def relaxed_all_on_sum(channel):
+    """The field's usual semidefinite relaxation: what the phases from its leading eigenvector reach."""
+    scaled = channel / np.linalg.norm(channel)
+    lifted = cvxpy.Variable((len(channel), len(channel)), hermitian=True)
+    power = cvxpy.real(cvxpy.trace(scaled @ scaled.conj().T @ lifted))
+    cvxpy.Problem(cvxpy.Maximize(power), [cvxpy.diag(lifted) == 1, lifted >> 0]).solve(solver="SCS")
+    return np.linalg.norm(np.exp(-1j * np.angle(np.linalg.eigh(lifted.value)[1][:, -1])) @ channel)
 
 
 def scip_optimum(channel):
@@ -73,7 +94,7 @@ def peak_megabytes(work):
 
 def measure():
     ours, floor = best_times(sweep, draw_and_sort) * 1e6 / DRAWS
-    yield Row("Exact sweep, beside drawing and sorting", ours, floor, "µs a draw", at_most=3)
+    yield Row("Exact sweep, beside plain normal draws and a sort", ours, floor, "µs a draw", at_most=3)
 
     channels, optima = irs.draw_channels(SCENARIO, DRAWS), []
     (ours,) = best_times(lambda: sweep(channels=channels)) * 1e6 / DRAWS
@@ -84,11 +105,29 @@ def measure():
     yield Row("Exact solver, beside SCIP", ours, scip, "µs a draw", faster=10_000)
 
     def step_by_step():
-        return np.mean([len(Letter(SCENARIO, row).bnb()) for row in channels[:200]])
+        searches = [Letter(SCENARIO, row).bnb() for row in channels[:200]]
+        return [(len(steps), max(step[5] for step in steps), steps[-1][6]) for steps in searches]
 
-    np.testing.assert_allclose(sweep("bnb", draws=200).mean("bnb", "iterations"), step_by_step(), rtol=1e-12)
+    kept = irs.sweep(SCENARIO, "n", [50], draws=200, methods="bnb", keep_draws=True)
+    found = [kept.samples("bnb", quantity)[0] for quantity in ("iterations", "q_max", "ee")]
+    np.testing.assert_allclose(np.transpose(found), step_by_step(), rtol=1e-12)
     ours, plain = best_times(lambda: sweep("bnb", draws=200), step_by_step, repeats=3) * 1e3 / 200
-    yield Row("B&B sweep, beside the transcription", ours, plain, "ms a draw", faster=30)
+    yield Row("B&B sweep, beside the transcription", ours, plain, "ms a draw", faster=130)
+
+    links, sums = irs.draw_channels(SCENARIO.replace(antennas=4), 10), []
+    relaxed_all_on_sum(links[0])  # CVXPY's first call is slow.
+    (relaxed,) = best_times(lambda: sums.extend(map(relaxed_all_on_sum, links)), repeats=1) * 1e3 / len(links)
+    all_on = sweep("mparea", channels=links, tau=0, p_max_dbm=30, noise_dbm=30).mean("mparea", "snr")
+    np.testing.assert_allclose(all_on, np.mean(np.square(sums)), rtol=1e-4)
+    (ours,) = best_times(lambda: fresh_sweep(draws=200, antennas=4)) * 1e3 / 200
+    yield Row("Sweep with 4 antennas, beside one relaxation", ours, relaxed, "ms a draw", faster=100)
+
+    for name, options in (
+        ("4 antennas", {"antennas": 4, "draws": 100}),
+        ("Gaussian errors", {"nmse_db": -10, "draws": 5000}),
+    ):
+        usual, wide = best_times(*(partial(fresh_sweep, n=n, **options) for n in (50, 500)), repeats=3) * 1e3
+        yield Row(f"Ten times the N, with {name}", wide, usual, "ms", at_most=15)
 
     usual, wide, long = (
         best_times(sweep, lambda: sweep(n=500), lambda: sweep(draws=10 * DRAWS), repeats=3) * 1e3
