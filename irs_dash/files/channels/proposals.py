@@ -21,13 +21,14 @@ _ARRANGEMENTS: dict[int, list[tuple[tuple[str, ...], ...]]] = {
     2: [(_INCIDENT, _REFLECTED), (_CASCADED, _DIRECT)],
     3: [(_INCIDENT, _REFLECTED, _DIRECT)],
 }
+_PARTS = "A[draw,element] + 1j * B[draw,element]"
 _MOST_EXAMINED = 24
 
 
 def refusal(problem: str, variables: Variables, account: Account) -> ChannelFileError:
     layout = proposed_layout(variables)
     if layout is None:
-        return ChannelFileError(f'{problem} A layout looks like "{EXAMPLE}".')
+        return ChannelFileError(f'{problem} A layout looks like "{EXAMPLE}", or for parts "{_PARTS}".')
     account.contents.layout, account.contents.is_proposal = layout.options, True
     unknown = (
         "which arrays your model conjugates with conj()" if len(layout.factors) > 1 else "the direct channel"
@@ -54,7 +55,9 @@ def proposed_layout(variables: Variables) -> Layout | None:
         for layout in layouts:
             if end := ends[layout.factors[0].axes.index("element")]:
                 return replace(layout, direct=end)
-    return layouts[0]
+    # Two real arrays are more likely to be parts, or magnitudes and phases, than hops to multiply.
+    is_real = not any(array.is_complex for array in arrays) and "part" not in layouts[0].factors[0].axes
+    return None if is_real and len(arrays) > 1 else layouts[0]
 
 
 def _fits(

@@ -168,6 +168,10 @@ def test_real_and_imaginary_arrays_are_joined(names):
     assert assert_reads({f"{name}.npy": npy(part) for name, part in parts.items()}, MANY).warnings == ()
 
 
+def test_real_arrays_with_other_names_are_not_proposed_as_hops():
+    assert not refusal(npz(A=MANY.real, B=MANY.imag), r"\+ 1j \* B").contents.layout
+
+
 G, HR, HD = fading(8, 4, 5, scale=1e-3), fading(8, 3, 5, scale=3e-4), fading(4, 3, 5, scale=1e-5)
 LINKS = np.array(
     [np.vstack([HD[:, k, d], G[:, :, d] * HR[:, k, d, None]]) for d in range(5) for k in range(3)]
