@@ -33,10 +33,12 @@ export class Controls {
       for (const { target, contentRect } of entries) {
         if (!contentRect.height) continue;
         observer.unobserve(target);
-        for (const slot of all(target, "[data-slot]")) this.#fill(slot, /** @type {HTMLElement} */ (target));
+        const place = /** @type {HTMLElement} */ (target);
+        if (place.dataset.slot) this.#draw(place);
+        else for (const slot of all(place, "[data-slot]")) this.#fill(slot, place);
       }
     });
-    for (const control of all(root, "[data-control]")) observer.observe(control);
+    for (const place of all(root, "[data-control], [data-slot=theory]")) observer.observe(place);
     signal.addEventListener("abort", () => observer.disconnect());
   }
 
@@ -60,18 +62,28 @@ export class Controls {
     for (const control of all(this.#root, "[data-moved]")) delete control.dataset.moved;
   }
 
+  /** @param {HTMLElement} slot */
+  async #draw(slot) {
+    const stock = await referredTo(this.#model, this.#model.get("_slots")[slot.dataset.slot ?? ""]);
+    const view = await this.#model.widget_manager.create_view(stock);
+    if (this.#signal.aborted) {
+      view.remove();
+      return null;
+    }
+    this.#signal.addEventListener("abort", () => remove(view));
+    attach(view, slot);
+    return view;
+  }
+
   /**
    * @param {HTMLElement} slot
    * @param {HTMLElement} control
    */
   async #fill(slot, control) {
     const name = control.dataset.control ?? "";
-    const stock = await referredTo(this.#model, this.#model.get("_slots")[slot.dataset.slot ?? ""]);
-    const view = await this.#model.widget_manager.create_view(stock);
-    if (this.#signal.aborted) return view.remove();
-    this.#signal.addEventListener("abort", () => remove(view));
-    attach(view, slot);
-    view.listenTo(stock, "change", (_, change) => change?.updated_view === view && this.#onEdit(name));
+    const view = await this.#draw(slot);
+    if (!view) return;
+    view.listenTo(view.model, "change", (_, change) => change?.updated_view === view && this.#onEdit(name));
 
     // A stock slider's handle has no name for a screen reader.
     const input = one(view.el, "input, select, [role=slider]");

@@ -29,6 +29,7 @@ export interface StockModel {
 
 export interface StockView {
   el: HTMLElement;
+  model: StockModel;
   luminoWidget: { constructor: { attach(widget: unknown, host: HTMLElement): void } };
   listenTo(model: StockModel, event: string, listener: (model: StockModel, options?: Change) => void): void;
   remove(): void;

@@ -20,6 +20,7 @@ from irs_dash.app.data.own_channels import OwnChannels
 from irs_dash.app.messages import NeedPlotly
 from irs_dash.app.own_solvers import detached
 from irs_dash.app.page.layout import page_html
+from irs_dash.app.page.learn import Theory
 from irs_dash.app.session import Session
 from irs_dash.app.settings import settle
 from irs_dash.app.state import State
@@ -111,7 +112,11 @@ class Dashboard(anywidget.AnyWidget):
         wanted = [name for name in state.values if name in (*PARAMETERS, "draws") or f'slot="{name}"' in page]
         self._controls = Controls({name: state.values[name] for name in wanted}, self._edit)
         self._closers += [self._session.close, self._controls.close]
-        super().__init__(_page=page, _slots=self._controls.slots, **widget)
+        slots = self._controls.slots
+        if shown is None:
+            slots["theory"] = Theory()
+            self._closers.append(slots["theory"].close)
+        super().__init__(_page=page, _slots=slots, **widget)
 
         self.on_msg(self._receive)
         self._session.on_change = self._show

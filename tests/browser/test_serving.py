@@ -159,7 +159,7 @@ def test_a_wheel_serves_own_channels_and_lessons_from_any_folder(visit, tmp_path
     np.save(tmp_path / "mine.npy", channels)
     # Proves that the pages come from the wheel, and not from this checkout.
     learn = site / "irs_dash" / "assets" / "learn.html"
-    learn.write_text(learn.read_text().replace("Four lessons", "From the wheel"))
+    learn.write_text(learn.read_text().replace("What is an IRS?", "From the wheel"))
 
     arguments = ("--no-browser", "--port", "0", "--channels", str(tmp_path / "mine.npy"), "--tau", "0.1")
     with Server(str(site / "bin" / "irs-dash"), *arguments, env={"PYTHONPATH": str(site)}) as server:

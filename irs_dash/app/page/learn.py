@@ -1,23 +1,31 @@
-"""HTML for the Learn tab. Equations become MathML, which browsers typeset with no script or network."""
+"""The Learn tab. Its equations are in a stock widget, which the host typesets with the lessons' MathJax."""
 
-import re
 from html import escape
 
-from latex2mathml.converter import convert
+import ipywidgets
 
+from irs_dash.app.page.cards import cards
 from irs_dash.app.page.controls import button
+from irs_dash.app.views.catalogue import TAB_VIEWS
 from irs_dash.resources import LESSONS, asset
 
 
 def learn_html() -> str:
-    def typeset(match: re.Match[str]) -> str:
-        return convert(match[2], display="block" if match[1] == "$$" else "inline")
-
     lessons = "".join(
         f'<li><a href="lessons/{name}" target="_blank" rel="noopener" data-lesson>{escape(title)}</a>'
         f"{button('Notebook', 'Download this lesson for Jupyter', download=name, suffix='ipynb')}</li>"
         for name, title in LESSONS.items()
     )
-    return re.sub(r"(\$\$?)(.+?)\1", typeset, asset("learn.html"), flags=re.DOTALL).replace(
-        "<!-- lessons -->", lessons
-    )
+    page = asset("learn.html").replace("<!-- lessons -->", lessons)
+    return page.replace("<!-- picture -->", cards(TAB_VIEWS["learn"]))
+
+
+class Theory(ipywidgets.HTMLMath):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__(asset("theory.html"))
+
+    def close(self) -> None:
+        # ipywidgets makes these two for each widget, and leaves them open.
+        self.layout.close()
+        self.style.close()
+        super().close()
