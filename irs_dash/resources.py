@@ -15,6 +15,7 @@ LESSONS = {
     "2-price-of-uncertainty": "The price of uncertainty",
     "3-alternating-optimisation": "How AO works, and when it fails",
     "4-branch-and-bound": "How B&B proves optimality, and the exact shortcut",
+    "5-your-own-solver": "Write a solver, and measure its gap",
 }
 
 

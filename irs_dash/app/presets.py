@@ -14,8 +14,8 @@ class Preset:
 PRESETS = {
     "letter_n": Preset(
         "The letter, Fig. 1: EE against N",
-        "Left chart: uncertainty lowers every curve (dashed is perfect CSI). OPA beats OREO up to N = 30, "
-        "and OREO wins from N = 40.",
+        "Left chart: uncertainty lowers every curve. Dashed is perfect channel state information (CSI). "
+        "Choosing only the power (OPA) wins up to N = 30, and only the elements (OREO) from N = 40.",
         {"perfect_csi": True},
     ),
     "letter_bnb": Preset(
@@ -32,21 +32,28 @@ PRESETS = {
     ),
     "ao_stalls": Preset(
         "AO stalls on the SNR floor",
-        "Both AO loops run into the SNR floor and stop there, more than 2 % short. The optimum lies further "
-        "along the floor. Click near it to restart AO.",
+        "Both loops of alternating optimisation (AO) run into the SNR floor and stop there, more than 2 % "
+        "short. The optimum lies further along the floor. Click near it to restart AO.",
         {"chi": 0.6, "tab": "landscape"},
     ),
     "costly_elements": Preset(
         "Costly elements",
         "At 120 mW each, only the 9 strongest elements earn their keep. "
-        "OPA and MPAREA keep all on and consume almost four times as much.",
+        "The two baselines that keep all on, OPA and MPAREA, consume almost four times as much.",
         {"p_on_mw": 120, "chi": 0.1, "tab": "surface"},
     ),
     "poor_csi": Preset(
-        "Perfect against poor CSI",
+        "Perfect against poor channel knowledge",
         "An error of about twice a typical element's channel costs the optimum a quarter of its EE "
-        "at N = 50. Dashed is perfect CSI.",
+        "at N = 50. Dashed is perfect channel state information (CSI).",
         {"xi": 5e-7, "chi": 0.2, "perfect_csi": True},
+    ),
+    "outage": Preset(
+        "An outage guarantee",
+        "The estimate's errors are Gaussian, with a tenth of the channel's power. The robust design falls "
+        "short of its promise for about 1 % of them, as it allows, and the trusting one for about half. "
+        "The guarantee costs 8 % of the EE.",
+        {"nmse_db": -10, "chi": 0.5, "tab": "robustness"},
     ),
     "one_bit": Preset(
         "A 1-bit surface",

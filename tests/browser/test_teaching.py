@@ -9,12 +9,16 @@ from irs_dash.app.options import TABS
 from irs_dash.resources import LESSONS
 from tests.browser.harness import Screen
 
+# MathJax's own italic, which comes from our server whatever fonts the machine has.
+HAS_EQUATION_FONT = """() => [...document.fonts].some(
+    (font) => font.family.includes("MJXTEX-I") && font.status === "loaded")"""
+
 
 def test_clicking_the_landscape_restarts_ao(visit):
     screen = visit()
     screen.choose("preset", "ao_stalls")
     expect(screen.card("landscape")).to_contain_text("AO is stuck on the SNR floor")
-    expect(screen.message("look_at")).to_contain_text("Both AO loops")
+    expect(screen.message("look_at")).to_contain_text("Both loops of alternating")
     screen.settle().click_at("landscape", 425, 32)
     expect(screen.card("landscape")).to_contain_text("AO reaches the optimum")
     path = screen.settle().traces("landscape")["AO loop 1: power first"]
@@ -41,15 +45,32 @@ def test_the_tree_plays_in_step_and_explains_a_clicked_node(visit, fields, least
     assert {node for bars in drawn for node in bars["customdata"][: len(bars["x"])]} == set(range(1, 31))
 
 
+def read_the_code(page):
+    expect(page.locator(".irs-code").filter(has_text="def algorithm_2")).to_be_visible()
+    expect(page.get_by_text("Gap of greedy in %")).to_be_visible()
+    solution = page.locator(".irs-code pre").filter(has_text="def greedy")
+    expect(solution).to_be_hidden()
+    page.get_by_text("A solution", exact=True).first.click()
+    expect(solution).to_be_visible()
+    assert page.locator(":is(textarea, [contenteditable=true]):visible").count() == 0
+
+
 def test_the_lessons_open_from_the_app(visit, context):
     screen = visit().tab("learn")
-    assert screen.root.locator("math[display=block]").count() == 3
+    equations = screen.root.locator("mjx-container[display]")
+    expect(equations).to_have_count(3)
+    expect(screen.root.locator("[data-panel=learn]")).not_to_contain_text("$")
+    screen.page.wait_for_function(HAS_EQUATION_FONT)
     for name, title in LESSONS.items():
         with context.expect_page() as opened:
             screen.root.get_by_role("link", name=title).click()
         lesson = Screen(opened.value).settle()
         expect(lesson.root.locator(".js-plotly-plot").first).to_be_visible()
         expect(lesson.page.locator("mjx-container").first).to_be_visible()
+        if name == "5-your-own-solver":
+            read_the_code(lesson.page)
+        else:
+            assert lesson.page.locator(".irs-code").count() == 0
         answer = lesson.page.locator(".jp-RenderedMarkdown details p").first
         expect(answer).to_be_hidden()
         lesson.page.get_by_text("Answer", exact=True).first.click()

@@ -11,6 +11,7 @@ import irs_dash as irs
 from irs_dash.app.settings import CONTROLS
 from irs_dash.resources import LESSONS, NOTEBOOKS
 from tests.app.visitor import Visitor
+from tests.teaching.lesson import Lesson, milliwatts
 
 
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("**/[!.]*.ipynb")), ids=lambda path: path.stem)
@@ -18,52 +19,44 @@ def test_the_notebook_runs_and_shows_a_dashboard(path):
     notebook = NotebookClient(nbformat.read(path, 4), timeout=120, store_widget_state=False).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     kinds = [kind for output in outputs for kind in output.get("data", {})]
-    assert not [output for output in outputs if output.output_type == "stream"]
+    assert not [output for output in outputs if output.get("name") == "stderr"]
     assert kinds.count("application/vnd.jupyter.widget-view+json") == 1
     assert kinds.count("application/vnd.plotly.v1+json") == (3 if path.stem == "tour" else 0)
 
 
-class Lesson:
-    """A lesson's own scenario and answers, read from its notebook."""
-
-    def __init__(self, number):
-        name = list(LESSONS)[number - 1]
-        self.goals, figure, self.tasks = (
-            cell.source for cell in nbformat.read(NOTEBOOKS / "lessons" / f"{name}.ipynb", 4).cells
-        )
-        self.scenario = eval(re.search(r"irs\.Scenario\(.*?\)", figure)[0])
-        self.controls = eval(re.search(r"controls=(\[.*?\])", figure)[1])
-        self._answers = re.findall(r"</summary>(.*?)</details>", self.tasks, re.DOTALL)
-
-    def says(self, task, *phrases):
-        for phrase in phrases:
-            assert phrase in self._answers[task - 1]
-
-    def solve(self, method="exact", **changes):
-        return irs.solve(self.scenario.replace(**changes), method)
-
-    def expose(self, **changes):
-        return irs.robustness(self.scenario.replace(**changes))
-
-
-@pytest.mark.parametrize("number", [1, 2, 3, 4])
-def test_each_task_names_a_control_that_the_lesson_has(number):
+@pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))
+def test_each_task_asks_a_question_about_controls_that_the_lesson_has(number):
     lesson = Lesson(number)
-    labels = {CONTROLS[name].label for name in lesson.controls} | {
-        "Reset",
-        "Step",
-        "Node",
-        "Start AO at",
-    }
-    assert "**Goals.**" in lesson.goals
-    for question in re.findall(r"\*\*\d\.\*\* (.*)", lesson.tasks):
-        named = set(re.findall(r"\*\*(.*?)\*\*", question))
-        assert named - {"Reset"}, question
-        assert named <= labels, question
+    labels = {CONTROLS[name].label for name in lesson.controls} | {"Reset", "Step", "Node", "Start AO at"}
+    assert "**Goals.**" in lesson.text
+    assert len(lesson.questions) == len(lesson.answers) >= 4
+    for question in lesson.questions:
+        assert "?" in question
+        assert set(re.findall(r"\*\*(.*?)\*\*", question)) <= labels, question
 
 
-def milliwatts(solution, digits=1):
-    return f"{solution.power_w * 1000:.{digits}f}"
+@pytest.mark.parametrize(
+    ("number", "meanings"),
+    [
+        (
+            1,
+            {
+                "IRS": "intelligent reflecting surface",
+                "EE": "energy efficiency",
+                "SNR": "signal-to-noise ratio",
+            },
+        ),
+        (1, {"OREO": "only reflecting-element optimisation", "OPA": "only power allocation"}),
+        (1, {"MPAREA": "maximum power and all-reflecting-elements activation"}),
+        (2, {"CSI": "channel state information", "NMSE": "normalised mean-square error"}),
+        (3, {"DP": "dynamic programming"}),
+    ],
+)
+def test_an_abbreviation_is_spelled_out_where_the_course_first_uses_it(number, meanings):
+    course = "\n".join(Lesson(earlier).text for earlier in range(1, number + 1))
+    for short, meaning in meanings.items():
+        first = re.search(rf"\b{short}\b", course)
+        assert course[: first.end() + 1].endswith(f"{meaning} ({short})")
 
 
 def test_lesson_1():
@@ -130,6 +123,28 @@ def test_lesson_2():
     lesson.says(5, f"over {len(usual.robust.worst_error)} paths", "even half")
 
 
+def test_lesson_2_on_outage():
+    lesson = Lesson(2)
+    bounded, gaussian = lesson.expose(), lesson.expose(nmse_db=-10)
+    robust, samples = gaussian.robust, len(gaussian.robust.sampled_snr)
+    promised = lesson.scenario.outage
+    assert f"with {100 * (1 - promised):g} % probability" in lesson.questions[5]
+    assert abs(robust.outage_share - promised) < 2 * np.sqrt(promised * (1 - promised) / samples)
+    assert robust.design.error_std * np.sqrt(len(robust.design.channel)) > 10 * bounded.robust.design.xi
+    lesson.says(
+        6,
+        f"for {100 * robust.outage_share:.2f} % of the {samples:,} sampled",
+        f"falls short for {100 * gaussian.trusting.outage_share:.0f} %",
+        f"costs {100 * gaussian.ee_cost:.1f} % of the EE, against {100 * bounded.ee_cost:.1f} %",
+    )
+
+    lax, strict = (lesson.expose(nmse_db=-10, outage=outage).ee_cost for outage in (0.1, 1e-6))
+    assert round(strict / lax) == 4
+    lesson.says(7, f"from {100 * lax:.1f} % to {100 * strict:.0f} %", "about four times")
+    with pytest.raises(ValueError, match="outage"):
+        lesson.scenario.replace(outage=0)
+
+
 def test_lesson_3():
     lesson = Lesson(3)
     easy = lesson.solve("ao", chi=0.1)
@@ -146,7 +161,7 @@ def test_lesson_3():
         f"{milliwatts(best, 0)} mW with {best.elements_on}",
     )
 
-    assert "type 420 into **Start AO at** and 32 " in lesson.tasks
+    assert "type 420 into **Start AO at** and 32 " in lesson.text
     restarted = Visitor(views=["landscape"], start_mw=420, start_on=32, **vars(lesson.scenario))
     assert f"reached {best.ee:#.5g}" in restarted.views["landscape"]["caption"]
 

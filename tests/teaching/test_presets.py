@@ -15,7 +15,8 @@ def letter_n(scenario, text):
     assert all((poor.mean(method) < perfect.mean(method)).all() for method in poor.methods)
     ahead = int((poor.mean("opa") > poor.mean("oreo")).sum())
     assert (poor.mean("opa") < poor.mean("oreo"))[ahead:].all()
-    assert f"up to N = {SIZES[ahead - 1]}, and OREO wins from N = {SIZES[ahead]}" in text
+    assert f"(OPA) wins up to N = {SIZES[ahead - 1]}," in text
+    assert f"(OREO) from N = {SIZES[ahead]}." in text
 
 
 def letter_bnb(scenario, text):
@@ -61,6 +62,17 @@ def poor_csi(scenario, text):
     assert (round(scenario.xi / typical), "about twice" in text) == (2, True)
     perfect, poor = irs.sweep(scenario, "xi", [0, scenario.xi], methods=["exact"]).mean("exact")
     assert (1 - poor / perfect, "a quarter" in text) == (pytest.approx(0.25, abs=0.02), True)
+
+
+def outage(scenario, text):
+    checked = irs.robustness(scenario)
+    design = checked.robust.design
+    assert design.error_std**2 / (abs(design.channel) ** 2).mean() == pytest.approx(0.1)
+    assert checked.robust.outage_share == pytest.approx(scenario.outage, abs=0.003)
+    assert checked.trusting.outage_share == pytest.approx(0.5, abs=0.03)
+    for claim in ("a tenth of", f"about {100 * scenario.outage:g} %", "about half"):
+        assert claim in text
+    assert f"costs {100 * checked.ee_cost:.0f} %" in text
 
 
 def one_bit(scenario, text):
