@@ -146,8 +146,6 @@
 
   window.WebSocket = new Proxy(Socket, {
     construct: (_, [address, protocols]) =>
-      /\/api\/kernels\/[\w-]+\/channels/.test(address)
-        ? new Line(address, protocols)
-        : new Socket(address, protocols),
+      /\/api\/kernels\/[\w-]+\/channels/.test(address) ? new Line(address, protocols) : new Socket(address, protocols),
   });
 })();

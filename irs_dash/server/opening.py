@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from irs_dash.app.data.own_channels import OwnChannels
 from irs_dash.app.exports import scenario_file
-from irs_dash.app.settings import OwnChannels, Settings
+from irs_dash.app.settings import Settings
 from irs_dash.cli.methods import read_methods
 from irs_dash.files.scenarios import read_document
 from irs_dash.server.sharing import share_host_solvers

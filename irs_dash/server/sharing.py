@@ -1,5 +1,6 @@
 """Lets the visitors of one server share their simulated curves."""
 
+import inspect
 import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,13 +16,14 @@ from irs_dash.model.scenario import Scenario
 from irs_dash.server.store import Progress, Store
 from irs_dash.solvers.method import Method
 from irs_dash.solvers.methods import MethodLike, resolve_methods
+from irs_dash.solvers.own import OwnSolver
 from irs_dash.studies.monte_carlo import sweep
 from irs_dash.studies.sweeps import Sweep
 
 _FOLDER_VARIABLE = "IRS_DASH_SHARED_CURVES"
 
 # A function's name does not say what it does, so of own solvers only the host's are shared, by version.
-_host_versions: dict[object, str] = {}
+_host_versions: dict[int, str] = {}
 
 
 @contextmanager
@@ -36,7 +38,13 @@ def sharing_curves() -> Iterator[None]:
 
 
 def share_host_solvers(methods: Iterable[Method], version: str) -> None:
-    _host_versions.update({method.run: version for method in methods if method.is_own})
+    _host_versions.update({_identity(method): version for method in methods if method.is_own})
+
+
+def _identity(method: Method) -> int:
+    """That of a user's function, which the dashboard wraps."""
+    function = method.run.function if isinstance(method.run, OwnSolver) else None
+    return id(inspect.unwrap(function or method.run))
 
 
 def shared_sweep(
@@ -66,14 +74,14 @@ def shared_sweep(
         )
 
     folder = os.environ.get(_FOLDER_VARIABLE)
-    has_unknown_solver = any(method.is_own and method.run not in _host_versions for method in resolved)
+    has_unknown_solver = any(method.is_own and _identity(method) not in _host_versions for method in resolved)
     if folder is None or channels is not None or has_unknown_solver:
         return compute(progress)
 
     # A swept field's own slider does not change the curves.
     swept = [parameter] if isinstance(parameter, str) else list(parameter)
     fixed = {name: value for name, value in vars(scenario).items() if name not in swept}
-    solvers = [(method.name, _host_versions.get(method.run)) for method in resolved]
+    solvers = [(method.name, _host_versions.get(_identity(method))) for method in resolved]
     key = json.dumps([fixed, swept, plain(list(values)), draws, solvers, keep_draws])
     data = Store(Path(folder)).get(
         key, lambda report: json.dumps(plain(sweep_record(compute(report)))).encode(), progress

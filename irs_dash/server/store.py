@@ -13,8 +13,8 @@ from irs_dash.model.cancellation import checkpoint
 
 Progress = Callable[[int, int], object]
 
-_POLL_S = 0.015
-_PROGRESS_INTERVAL_S = 0.2
+_POLL_S = 0.02
+_PROGRESS_INTERVAL_S = 0.3
 
 
 class Store:
@@ -79,8 +79,13 @@ class Store:
 
 
 def _wait(result: Path, progress: Progress) -> None:
-    time.sleep(_POLL_S)
-    checkpoint()
+    """A class waits on the cores that compute for it, so it only looks whether the file is there."""
+    until = time.monotonic() + _PROGRESS_INTERVAL_S
+    while time.monotonic() < until:
+        time.sleep(_POLL_S)
+        checkpoint()
+        if os.access(result, os.F_OK):
+            return
     if told := _read(result.with_suffix(".progress")):
         progress(*map(int, told.split()))
 

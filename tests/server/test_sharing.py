@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import irs_dash as irs
+from irs_dash.app.own_solvers import detached
 from irs_dash.model.cancellation import Cancelled, cancel_from_now_when
 from irs_dash.server import sharing
 from irs_dash.server.sharing import share_host_solvers, shared_sweep, sharing_curves
@@ -54,7 +55,7 @@ def test_one_who_waits_takes_over_from_a_process_that_dies(tmp_path):
     program = (
         "import pathlib, sys, time; from irs_dash.server.store import Store\n"
         "def compute(progress):\n"
-        "    time.sleep(0.3); progress(1, 2); time.sleep(600)\n"
+        "    time.sleep(0.5); progress(1, 2); time.sleep(600)\n"
         "Store(pathlib.Path(sys.argv[1])).get('key', compute, lambda *_: print(flush=True))"
     )
     with subprocess.Popen([sys.executable, "-c", program, tmp_path], stdout=subprocess.PIPE) as process:
@@ -169,7 +170,7 @@ def test_of_own_solvers_only_the_hosts_are_shared(sweeps_run):
 
     hosts, other = solver_using(6), solver_using(2)
     share_host_solvers(resolve_methods([hosts]), "first")
-    for solver in (hosts, hosts, other, other):
+    for solver in (hosts, detached(*resolve_methods([hosts])), other, other):
         ask(irs.Scenario(n=6), methods=[solver])
     assert len(sweeps_run) == 3
     share_host_solvers(resolve_methods([other]), "edited")
