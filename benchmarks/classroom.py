@@ -5,33 +5,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from statistics import median
 
-import irs_dash as irs
 from benchmarks.references import FIGURE_WIDGET, stock_voila
 from benchmarks.row import Row
+from benchmarks.visitors import change, change_together, check, resident_mb, waits
 from irs_dash.app.options import TABS
-from tests.browser.harness import Watched, chromium, dashboard_server
+from tests.browser.harness import Watched, chromium, dashboard_server, wait_until
 from tests.browser.wire import WireVisitor
 
-VISITORS = 20
-
-
-def resident_mb(kernels):
-    return median(kernel.memory_info().rss for kernel in kernels) / 1e6
-
-
-def change_seed(visitor, seed):
-    """Seconds to the answer, to the fast schemes of both charts, and to the end of the B&B sweeps."""
-    started = time.perf_counter()
-    views = visitor.edit(seed=seed, tab="overview")
-    assert f">{irs.solve(irs.Scenario(seed=seed)).ee:#.4g}<" in views["answer"]["html"]
-    return visitor.first_shown_s["answer"], visitor.first_shown_s["ee_vs_chi"], time.perf_counter() - started
-
-
-def waits(name, times):
-    stages = zip(("answer", "fast schemes", "everything"), zip(*times, strict=True), strict=True)
-    return f"       {name}: " + ", ".join(
-        f"{stage} {median(s):.3f} s (worst {max(s):.3f})" for stage, s in stages
-    )
+VISITORS, TURNS = 20, 7
 
 
 def measure():
@@ -41,12 +22,37 @@ def measure():
         page.wait_for_selector(".js-plotly-plot")
         bare = resident_mb(stock.kernels())
 
-    with dashboard_server() as server, ThreadPoolExecutor(VISITORS) as pool, ExitStack() as leaving:
+    with (
+        dashboard_server("--ready", str(VISITORS), "--hold", "3600") as server,
+        ThreadPoolExecutor(VISITORS) as pool,
+        ExitStack() as leaving,
+    ):
+        started = time.perf_counter()
+        wait_until(lambda: "kernels are ready" in server.log, 600)
+        yield f"       {VISITORS} kernels are ready after {time.perf_counter() - started:.0f} s"
         started = time.perf_counter()
         visitors = list(map(leaving.enter_context, pool.map(WireVisitor, [server.url] * VISITORS)))
-        yield f"       All arrive at once: complete charts after {time.perf_counter() - started:.0f} s"
-        yield waits("One moves a slider", list(map(change_seed, visitors, range(1, 1 + VISITORS))))
-        yield waits("All move one at once", list(pool.map(change_seed, visitors, range(100, 100 + VISITORS))))
+        yield f"       All then arrive at once: complete charts after {time.perf_counter() - started:.1f} s"
+        # The next spare kernel starts now, and would slow the first turn.
+        time.sleep(8)
+
+        alone, together = [], []
+        for turn in range(TURNS):
+            alone.append(change(visitors[turn], seed=100 + turn))
+            together.append(change_together(pool, visitors, [200 + turn] * VISITORS))
+        apart = change_together(pool, visitors, range(300, 300 + VISITORS))
+        everyone = [changed for turn in together for changed in turn]
+        check([*alone, *everyone, *apart])
+        yield waits("One makes a change", alone)
+        yield waits("All make the same change", everyone)
+        yield waits("All make different changes", apart)
+        yield Row(
+            "Twenty visitors make the same change, until the last has every curve",
+            median(max(changed.everything_s for changed in turn) for turn in together),
+            median(changed.everything_s for changed in alone),
+            "s",
+            at_most=3,
+        )
         for tab in TABS:
             list(pool.map(lambda visitor, tab=tab: visitor.edit(tab=tab), visitors))
         yield Row("Memory a visitor, after every tab", resident_mb(server.kernels()), bare, "MB", at_most=1.5)

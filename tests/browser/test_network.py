@@ -32,7 +32,7 @@ def test_a_visitor_carries_on_after_the_network_drops_in_the_middle_of_an_upload
         # Of the file's 5 MB, one piece arrives, one is cut short, and one is lost whole.
         network.fail_after(3_000_000)
         screen.upload("Upload channels…", tmp_path / "mine.npy")
-        expect(screen.message("lost")).to_be_visible()
+        expect(screen.message("lost")).to_contain_text("Reconnecting")
         screen.page.wait_for_timeout(OUTAGE_S * 1000)
         network.is_up = True
         screen.expect_ee(irs.solve(irs.Scenario(n=40), channel=channels[0]))

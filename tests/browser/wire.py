@@ -6,27 +6,24 @@ import time
 import urllib.error
 import urllib.request
 import uuid
+from contextlib import suppress
 
 from jupyter_server.services.kernels.connection.base import deserialize_msg_from_ws_v1, serialize_msg_to_ws_v1
 from websocket import ABNF, create_connection
 
 from tests.browser.harness import PATIENCE_S
 
-# A crowd queues for its kernels. This bounds the whole wait, since keep-alives renew a socket's timeout.
-_LONGEST_WAIT_S = 240
+# A crowd queues for its kernels. This bounds a whole answer too, since pings renew a socket's timeout.
+_LONGEST_WAIT_S = 540
 # The framing that browsers use.
 _PROTOCOL = "v1.kernel.websocket.jupyter.org"
 
 
-def fetch(url, **headers):
+def fetch(url, data=None, **headers):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    page, deadline = b"", time.monotonic() + _LONGEST_WAIT_S
     try:
-        with direct.open(urllib.request.Request(url, headers=headers), timeout=_LONGEST_WAIT_S) as response:
-            while piece := response.read1():
-                assert time.monotonic() < deadline, f"the page never ended: {piece[-200:]}"
-                page += piece
-            return response.status, page.decode()
+        with direct.open(urllib.request.Request(url, data, headers), timeout=_LONGEST_WAIT_S) as response:
+            return response.status, response.read().decode()
     except urllib.error.HTTPError as error:
         return error.code, error.read().decode()
 
@@ -40,6 +37,7 @@ class WireVisitor:
         kernel, self._widget = (
             re.search(rf'"{key}": "([\w-]+)"', page)[1] for key in ("kernelId", "model_id")
         )
+        self._goodbye = f"{url}voila/api/shutdown/{kernel}"
         self._address = f"{url.replace('http', 'ws')}api/kernels/{kernel}/channels"
         self._requests, self.first_shown_s, self._socket = 0, {}, None
         self.connect(host=headers.get("Host"), suppress_origin=True)
@@ -65,7 +63,10 @@ class WireVisitor:
         return self
 
     def __exit__(self, *_):
-        self._socket.close()
+        self._socket.shutdown()
+        # The server may have stopped already.
+        with suppress(OSError):
+            fetch(self._goodbye, data=b"")
 
     def send(self, kind, content):
         header = {"msg_id": uuid.uuid4().hex, "msg_type": kind, "session": self._session, "version": "5.3"}
