@@ -3,6 +3,7 @@
 import { listenForClicks } from "./clicks.js";
 import { one } from "./dom.js";
 import { fit } from "./fitting.js";
+import { Glide } from "./glide.js";
 import { Legend } from "./legend.js";
 import { darkened } from "./theme.js";
 
@@ -33,6 +34,7 @@ export class Chart {
   #isDrawn = false;
   #isMoving = false;
   #missedADraw = false;
+  #glide = new Glide();
   /** @type {Plot} */
   #plot;
   #card;
@@ -101,7 +103,8 @@ export class Chart {
     this.#size = `${width}×${height}`;
     this.#missedADraw = this.#isMoving;
     if (!width || !view || !themed || this.#isMoving) return;
-    const { data, layout } = this.#arranged(themed, this.#player.upTo(view.extras.search));
+    const { data, layout } = this.#arranged(this.#glide.towards(themed), this.#player.upTo(view.extras.search));
+    if (this.#glide.isUnderWay) requestAnimationFrame(() => this.#painter.request(this));
     fit({ data, layout }, width, height, Number.parseFloat(getComputedStyle(plot).fontSize));
     const frame = themed.layout.uirevision ? JSON.stringify([layout, this.#size, data.map(withoutY)]) : "";
     if (view.partial && frame && frame === this.#frame && this.#fitsTheAxes(data)) {

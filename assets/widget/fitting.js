@@ -19,6 +19,7 @@ export function fit({ data, layout }, width, height, fontSize) {
   for (const side of "lrtb") layout.margin[side] *= scale;
   const title = layout.yaxis?.title;
   if (title && height < SHORT_BELOW_PX * scale) title.text = title.text.replace("Worst-case ", "");
+  for (const trace of data) if (trace.colorbar && height < SHORT_BELOW_PX * scale) shortenColourBar(trace);
   if (scale > 1.2) for (const trace of data) thicken(trace, scale);
   if (width < STACK_BELOW_PX) layout.annotations?.forEach(tuckCallout);
   if (layout.meta?.stacks && width < STACK_BELOW_PX * scale) stackPanels(layout);
@@ -35,6 +36,12 @@ function thicken(trace, scale) {
   if (typeof trace.marker?.size === "number") trace.marker = { ...trace.marker, size: trace.marker.size * scale };
 }
 
+/** @param {Attributes} trace */
+function shortenColourBar(trace) {
+  const { title } = trace.colorbar;
+  trace.colorbar = { ...trace.colorbar, title: { ...title, text: title.text.replace("Worst-case ", "") } };
+}
+
 /**
  * A narrow chart has no room beside a point, so its callout goes above or below.
  * @param {Attributes} annotation
@@ -49,5 +56,7 @@ function stackPanels(layout) {
   layout.xaxis2.domain = [0, 1];
   layout.xaxis.title.text = "";
   layout.yaxis.domain = [0.56, 1];
-  layout.yaxis2.domain = [0, 0.45];
+  for (const axis of [layout.yaxis2, layout.yaxis3]) {
+    if (axis) axis.domain = (axis.domain ?? [0, 1]).map((/** @type {number} */ share) => 0.45 * share);
+  }
 }

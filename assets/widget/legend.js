@@ -17,6 +17,8 @@ const GLYPHS = {
   "diamond-open": "◇",
   pentagon: "⬟",
   hexagon: "⬢",
+  hexagram: "✶",
+  "star-diamond": "✦",
   hourglass: "⧗",
   bowtie: "⧓",
   x: "✖",

@@ -1,6 +1,7 @@
 """What a visitor can take away: chart files, the configuration, the scenario, Python lines and a report."""
 
 import json
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from html import escape
@@ -74,8 +75,8 @@ def report(settings: Settings, bench: Workbench) -> bytes:
             body = body + remark if content.extras.get("feasible") else remark
         if content.chart is not None:
             figures.append(content.chart.figure)
-            # Such a caption tells a visitor where to click, which does nothing in a report.
-            caption = "" if VIEWS[name].on_click else escape(content.chart.caption)
+            # A click does nothing in a report.
+            caption = escape(re.sub(r" ?Click [^.]*\.", "", content.chart.caption))
             if name == "tree" and settings.options["node"] is None:
                 body = ""
             body += f'<div class="chart"></div><p class="caption">{caption}</p>'

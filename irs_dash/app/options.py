@@ -1,13 +1,14 @@
 """The settings that are no part of a scenario: the tab, the draws, and each view's own choices."""
 
 import dataclasses
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from irs_dash.app.presets import PRESETS
 from irs_dash.model import limits
 from irs_dash.model.channels import DRAWS
-from irs_dash.model.parameter import Parameter
+from irs_dash.model.parameter import Parameter, quoted
 from irs_dash.model.scenario import PARAMETERS
 from irs_dash.solvers.methods import METHODS, SCHEMES
 from irs_dash.studies.chunks import QUANTITIES
@@ -30,6 +31,32 @@ _AXES = {
     for name in SWEEPABLE
     if name != "seed"
 }
+# With several antennas the best design need not be proven exact.
+_DESIGNS = {name: METHODS[name].label for name in SCHEMES} | {"exact": "Best"}
+_PHASES = {
+    "unaligned": "Unaligned",
+    "1": "1 bit",
+    "2": "2 bits",
+    "3": "3 bits",
+    "aligned": "Aligned",
+    "design": "As solved",
+}
+
+
+class _ElementList(Parameter):
+    """Elements' numbers as text, such as "3 17"."""
+
+    def check(self, name: str, value: object) -> str:
+        words = re.findall(r"[^\s,;]+", value) if isinstance(value, str) else [""]
+        if not all(re.fullmatch("[0-9]{1,4}", word) and self.low <= int(word) <= self.high for word in words):
+            raise ValueError(
+                f"{name} = {quoted(value)} is not allowed: {self.label} must list elements by their numbers, "
+                f"from 1 to {self.high:,.0f}."
+            )
+        return " ".join(map(str, sorted(set(map(int, words)))))
+
+    def parse(self, name: str, value: object) -> str:
+        return self.check(name, value)
 
 
 def _choice(label: str, help: str, choices: Mapping[str, str]) -> Parameter:
@@ -68,19 +95,41 @@ OPTIONS: dict[str, tuple[Parameter, Any]] = {
     ),
     "presenting": _switch("Present", "Large type and few controls, for a projector."),
     "perfect_csi": _switch(
-        "Overlay perfect CSI", "Add the same curves with no channel error (τ = 0), dashed."
+        "Overlay perfect CSI", "Add the curves for perfect channel state information (no error), dashed."
     ),
-    "gap": _switch("Gap to optimum", "Show how many percent each scheme falls short of the exact optimum."),
+    "gap": _switch("Gap to optimum", "Show how many percent each scheme falls short of the best design."),
     "axis": (_choice("Vary", "The parameter along the horizontal axis.", _AXES), "p_on_mw"),
     "axis_from": (Parameter(label="From", help="The first value.", unset="auto"), None),
     "axis_to": (Parameter(label="To", help="The last value.", unset="auto"), None),
+    "axis2": (
+        _choice(
+            "And", "A second parameter, which turns the curves into a heat map.", {"none": "nothing"} | _AXES
+        ),
+        "none",
+    ),
+    "axis2_from": (Parameter(label="From", help="The second parameter's first value.", unset="auto"), None),
+    "axis2_to": (Parameter(label="To", help="The second parameter's last value.", unset="auto"), None),
     "quantity": (
         _choice("Plot", "What to average.", {name: quantity.label for name, quantity in QUANTITIES.items()}),
         "ee",
     ),
     "scheme": (
-        _choice("Design", "Whose answer to show.", {name: METHODS[name].label for name in SCHEMES}),
+        _choice("Design", "Whose answer to show.", _DESIGNS),
         "exact",
+    ),
+    "phasor_phases": (
+        _choice("Phases", "How the elements shift the phases of their paths.", _PHASES),
+        "design",
+    ),
+    "phasor_flips": (
+        _ElementList(
+            label="Switched",
+            help="The numbers of the elements that you have turned on or off.",
+            kind=str,
+            low=1,
+            high=limits.DASHBOARD_MAX_ELEMENTS,
+        ),
+        "",
     ),
     "start_mw": (
         Parameter(

@@ -46,8 +46,8 @@ class State:
         if changes.get("preset") in PRESETS:
             self._apply_preset(str(changes["preset"]))
             return
-        if "axis" in changes:
-            changes = {"axis_from": None, "axis_to": None, **changes}
+        for axis in changes.keys() & {"axis", "axis2"}:
+            changes = {f"{axis}_from": None, f"{axis}_to": None, **changes}
         if changes.keys() & PARAMETERS.keys():
             # A preset's line states facts about its own scenario only.
             changes["preset"] = "none"

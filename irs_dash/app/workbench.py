@@ -7,47 +7,68 @@ from dataclasses import dataclass
 from typing import Any
 
 from irs_dash.app.settings import Settings
+from irs_dash.model.channels import cropped
 from irs_dash.model.scenario import Scenario
-from irs_dash.solvers.methods import METHODS, SCHEMES
+from irs_dash.server.sharing import shared_sweep
+from irs_dash.solvers.method import Method
+from irs_dash.solvers.methods import METHODS
 from irs_dash.solvers.problem import single_table
 from irs_dash.solvers.solution import Solution
 from irs_dash.solvers.solving import solve_table
-from irs_dash.studies.monte_carlo import sweep
 from irs_dash.studies.sweeps import Sweep
 
-_SWEEPS_KEPT = 48
+_SWEEPS_KEPT = 64
+
+
+def _methods(settings: Settings) -> dict[str, Method]:
+    return METHODS | {method.name: method for method in settings.methods}
 
 
 class Problem:
-    """The current channel, solved by each scheme when first asked."""
+    """The current channel, solved by each method when first asked."""
 
     def __init__(self, settings: Settings) -> None:
         started = time.perf_counter()
         self.key = settings.problem_key
         self.table = single_table(settings.scenario, None if settings.own is None else settings.channel())
         self._table_seconds = time.perf_counter() - started
+        self._methods = _methods(settings)
         self._solutions: dict[str, Solution] = {}
         self.seconds: dict[str, float] = {}
 
     def solution(self, method: str) -> Solution:
         if method not in self._solutions:
             started = time.perf_counter()
-            self._solutions[method] = solve_table(self.table, METHODS[method])
+            self._solutions[method] = solve_table(self.table, self._methods[method])
             self.seconds[method] = self._table_seconds + time.perf_counter() - started
         return self._solutions[method]
-
-    def schemes(self) -> dict[str, Solution]:
-        return {method: self.solution(method) for method in SCHEMES}
 
 
 @dataclass(frozen=True)
 class Study:
-    """The arguments of one sweep. The draws and channels are those of the settings."""
+    """The arguments of one sweep, as `sweep` takes them. Any own channels are those of the settings."""
 
     scenario: Scenario
-    parameter: str
+    parameter: str | tuple[str, str]
     values: tuple[Any, ...]
     methods: tuple[str, ...]
+    draws: int
+
+    @property
+    def swept(self) -> tuple[str, ...]:
+        return (self.parameter,) if isinstance(self.parameter, str) else self.parameter
+
+    @property
+    def key(self) -> Hashable:
+        """A swept field's own slider does not change the curves, so it stays out."""
+        others = tuple(value for name, value in vars(self.scenario).items() if name not in self.swept)
+        return others, self.parameter, self.values, self.methods, self.draws
+
+    def sizes_within(self, whole: dict[str, int]) -> dict[str, int]:
+        """How many of own channels' elements and antennas it needs: all of those that it sweeps."""
+        return {
+            name: most if name in self.swept else getattr(self.scenario, name) for name, most in whole.items()
+        }
 
 
 class Workbench:
@@ -64,23 +85,26 @@ class Workbench:
             self._problem = Problem(settings)
         return self._problem
 
+    def has_swept(self, study: Study) -> bool:
+        return study.key in self._sweeps
+
     def sweep(self, settings: Settings, study: Study) -> Sweep:
-        if settings.own is not self._own:
-            self._own = settings.own
+        own = settings.own
+        if own is not self._own:
+            self._own = own
             self._sweeps.clear()
-        draws = settings.options["draws"]
-        # The swept field's own slider does not change the curves, so it stays out of the key.
-        others = tuple(value for name, value in vars(study.scenario).items() if name != study.parameter)
-        key = others, study.parameter, study.values, study.methods, draws
+        key = study.key
         if key not in self._sweeps:
-            paths = None if study.parameter == "n" else study.scenario.n + 1
-            self._sweeps[key] = sweep(
+            channels = (
+                None if own is None else cropped(own.array[: study.draws], **study.sizes_within(own.sizes))
+            )
+            self._sweeps[key] = shared_sweep(
                 study.scenario,
                 study.parameter,
                 study.values,
-                draws=draws,
-                methods=study.methods,
-                channels=None if settings.own is None else settings.own.array[:draws, :paths],
+                draws=study.draws,
+                methods=[_methods(settings)[name] for name in study.methods],
+                channels=channels,
                 progress=lambda done, total: self._progress(done / total),
             )
             if len(self._sweeps) > _SWEEPS_KEPT:

@@ -4,8 +4,11 @@ import numpy as np
 
 from irs_dash.charts import theme
 from irs_dash.charts.theme import Chart, Json
+from irs_dash.model.scenario import Scenario
 from irs_dash.model.tabular import stacked
+from irs_dash.model.uncertainty import guaranteed_name, promise
 from irs_dash.model.units import Floats, format_db, to_db
+from irs_dash.solvers.solution import Solution
 from irs_dash.studies.guarantee import Exposure, Robustness
 
 _BINS = 140
@@ -28,16 +31,18 @@ def exposure_chart(result: Robustness) -> Chart:
         ]
     )
     design = result.robust.design
-    lines = {"SNR floor": design.snr_min, "Guarantee": design.snr}
+    lines = {"SNR floor": design.snr_min, _promise_name(design.scenario): design.snr}
     sampled = np.asarray(columns["snr_db"])
     edges = _edges(sampled[np.isfinite(sampled)], [*lines.values(), result.trusting.worst_snr])
     if design.snr_min:
         # No bar may straddle the floor, and an SNR that sits on it counts as meeting it.
         edges += (to_db(design.snr_min) - 1e-9 - edges[0]) % (edges[1] - edges[0])
 
+    is_bounded = design.scenario.nmse_db is None
+    held = "worst error" if is_bounded else guaranteed_name("SNR", design.scenario)
     traces = [
-        *_side("Robust design", result.robust, edges, theme.BLUE),
-        *_side("Trusting design", result.trusting, edges, theme.ORANGE),
+        *_side("Robust design", result.robust, edges, theme.BLUE, held),
+        *_side("Trusting design", result.trusting, edges, theme.ORANGE, held),
     ]
     layout: Json = {
         "xaxis": theme.axis("Received SNR (dB)", range=[edges[0], edges[-1]]),
@@ -46,7 +51,7 @@ def exposure_chart(result: Robustness) -> Chart:
         "shapes": [],
         "annotations": [],
     }
-    caption = f"{len(result.robust.sampled_snr):,} errors, uniform in the ball of radius ξ = {design.xi:.3g}."
+    caption = f"{len(result.robust.sampled_snr):,} errors, {_errors(design)}."
     if design.snr_min and to_db(design.snr_min) >= edges[0]:
         below = {"x0": edges[0], "fillcolor": theme.translucent(theme.RED, 0.08), "line": {"width": 0}}
         layout["shapes"].append(
@@ -64,6 +69,17 @@ def exposure_chart(result: Robustness) -> Chart:
     return Chart(theme.figure(traces, **layout), columns, caption)
 
 
+def _errors(design: Solution) -> str:
+    nmse_db = design.scenario.nmse_db
+    if nmse_db is None:
+        return f"uniform in the ball of radius ξ = {design.xi:.3g}"
+    return f"Gaussian, with a normalised mean-square error (NMSE) of {nmse_db:g} dB".replace(" -", " −")
+
+
+def _promise_name(scenario: Scenario) -> str:
+    return "Guarantee" if scenario.nmse_db is None else f"Promised {promise(scenario)}"
+
+
 def _decibels(snr: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         return 10 * np.log10(snr)
@@ -78,7 +94,7 @@ def _edges(sampled_db: Floats, marks: list[float]) -> Floats:
     return np.linspace(low - margin, high + margin, _BINS + 1)
 
 
-def _side(name: str, side: Exposure, edges: Floats, colour: str) -> list[Json]:
+def _side(name: str, side: Exposure, edges: Floats, colour: str, held: str) -> list[Json]:
     counts, _ = np.histogram(_decibels(side.sampled_snr), edges)
     bars = {
         "type": "bar",
@@ -92,7 +108,7 @@ def _side(name: str, side: Exposure, edges: Floats, colour: str) -> list[Json]:
     }
     cross = {"symbol": "diamond", "size": 16, "color": colour, "line": {"color": theme.INK, "width": 1}}
     worst = theme.scatter(
-        f"{name}, worst error",
+        f"{name}, {held}",
         [to_db(side.worst_snr)],
         [0],
         "markers",

@@ -9,19 +9,18 @@ from irs_dash.charts.theme import Chart, Json
 from irs_dash.files.tables import EE_COLUMN
 from irs_dash.model.table import GainTable, efficiency, meets_floor
 from irs_dash.model.units import EE_UNIT, Floats, Integers
+from irs_dash.solvers.comparison import style_of_solution
 from irs_dash.solvers.methods import style_of
-from irs_dash.solvers.solution import Solution
+from irs_dash.solvers.solution import Solution, is_proven
 from irs_dash.solvers.traces import AoTrace
 
 _POWER_STEPS = 140
 _MAX_ROWS = 128
-# Pale throughout, so that the schemes' own colours stay legible on top.
-_COLOUR_SCALE = [[0, "#7fb0d6"], [0.45, "#b4d8e3"], [0.8, "#e6f2d8"], [1, "#fff6ae"]]
 _LOOPS = {1: ("AO loop 1: power first", "solid"), 2: ("AO loop 2: elements first", "dot")}
 
 
 def landscape_chart(table: GainTable, solutions: Mapping[str, Solution]) -> Chart:
-    """`solutions` holds the six schemes on the table's one draw."""
+    """`solutions` are for the table's one draw, and include "exact" and "ao"."""
     powers, counts = _window(table)
     ee = efficiency(powers, table.gain[0, counts, None], table.overhead[counts, None], table.scenario.eta)
     feasible = meets_floor(powers, table.floor_power[0, counts, None])
@@ -36,7 +35,10 @@ def landscape_chart(table: GainTable, solutions: Mapping[str, Solution]) -> Char
     path = solutions["ao"].trace
     assert isinstance(path, AoTrace)
     traces += [_path(path, loop) for loop in _LOOPS if len(path)]
-    traces += [_answer(solution) for solution in reversed(list(solutions.values())) if solution.feasible]
+    marked = [one for one in solutions.values() if one.feasible and style_of(one.method).link == "surface"]
+    # Own solvers lie on top, because a good one lands where the optimum is.
+    marked.reverse()
+    traces += map(_answer, sorted(marked, key=lambda one: style_of(one.method).is_own))
 
     width, height = (powers[-1] - powers[0]) * 1000, max(1, counts[-1] - counts[0])
     layout: Json = {
@@ -51,7 +53,7 @@ def landscape_chart(table: GainTable, solutions: Mapping[str, Solution]) -> Char
             range=[counts[0] - 0.5, counts[-1] + max(0.5, 0.04 * height)],
             **theme.whole_ticks(height),
         ),
-        "plot_bgcolor": "#eceef2",
+        "plot_bgcolor": theme.BLANK,
         "annotations": _labels(solutions, all_feasible=bool(feasible.all())),
     }
     columns = {
@@ -79,18 +81,8 @@ def _heat(powers: Floats, counts: Integers, ee: Floats) -> Json:
     # The schemes differ by a few percent, so the colours are spent on the upper part of the range.
     scale = {"zmin": float(np.quantile(known, 0.15)), "zmax": float(known.max())} if len(known) > 1 else {}
     return {
-        "type": "heatmap",
-        "x": theme.listed(powers * 1000),
-        "y": theme.listed(counts),
-        "z": theme.listed(ee),
-        "colorscale": _COLOUR_SCALE,
-        "colorbar": {
-            "title": {"text": f"EE ({EE_UNIT})", "side": "right"},
-            "thickness": 14,
-            "outlinewidth": 0,
-        },
+        **theme.heat(powers * 1000, counts, ee, f"EE ({EE_UNIT})"),
         "showscale": bool(scale),
-        "hoverongaps": False,
         "hovertemplate": "EE %{z:.4g} at %{x:.4g} mW, %{y} on<extra>Click to start AO here</extra>",
         **scale,
     }
@@ -109,12 +101,13 @@ def _path(path: AoTrace, loop: int) -> Json:
 
 def _answer(solution: Solution) -> Json:
     return theme.scatter(
-        style_of(solution.method).label,
+        style_of_solution(solution).label,
         [solution.power_w * 1000],
         [solution.elements_on],
         "markers",
         marker=theme.marker(solution.method, 2.1 if solution.method == "bnb" else 1.6),
         hovertemplate=f"EE {solution.ee:.5g}",
+        meta={"help": style_of_solution(solution).meaning},
     )
 
 
@@ -134,7 +127,7 @@ def _labels(solutions: Mapping[str, Solution], all_feasible: bool) -> list[Json]
         if all_feasible
         else [theme.note("<b>Infeasible</b><br>SNR below the floor", 0.02, 0.03, align="left", **corner)]
     )
-    callouts = {"exact": "Optimum"} | (
+    callouts = {"exact": "Optimum" if is_proven(solutions["exact"]) else "Best found"} | (
         {"ao": f"AO stops {_gap(solutions):.2g} % short"} if _stalls(solutions) else {}
     )
     for method, text in callouts.items():
@@ -160,13 +153,18 @@ def _labels(solutions: Mapping[str, Solution], all_feasible: bool) -> list[Json]
 
 def _verdict(solutions: Mapping[str, Solution]) -> str:
     ao = solutions["ao"]
+    best = "optimum" if is_proven(solutions["exact"]) else "best design found"
     if not ao.feasible:
-        return "No point meets the SNR floor."
+        return (
+            "No point meets the SNR floor."
+            if ao.scenario.antennas == 1
+            else "No design found meets the SNR floor."
+        )
     if not _stalls(solutions):
-        return f"AO reaches the optimum in {ao.iterations} iterations."
+        return f"AO reaches the {best} in {ao.iterations} iterations."
     if np.isclose(ao.snr, ao.snr_min, rtol=1e-9, atol=0):
         return (
             "AO is stuck on the SNR floor: less power or fewer elements would break it, and more of either "
-            "lowers EE. The optimum lies along the floor, a diagonal move that AO cannot make."
+            f"lowers EE. The {best} lies along the floor, a diagonal move that AO cannot make."
         )
-    return "AO stops where neither power nor elements alone gain more than ε. The optimum needs both to move."
+    return f"AO stops where neither power nor elements alone gain more than ε. The {best} needs both to move."

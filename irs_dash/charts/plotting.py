@@ -1,49 +1,174 @@
 """The dashboard's charts for use in notebooks and scripts."""
 
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import replace
+from html import escape
 from typing import Any
 
+from irs_dash.charts import theme
 from irs_dash.charts.curves import Layer, curves_chart
+from irs_dash.charts.distribution import cdf_chart
 from irs_dash.charts.exposure import exposure_chart
+from irs_dash.charts.maps import heat_chart
+from irs_dash.charts.phasors import chain_of, phasor_chart
 from irs_dash.charts.search import evolution_chart
 from irs_dash.charts.surface import elements_chart
+from irs_dash.charts.theme import Chart
 from irs_dash.model.parameter import quoted
+from irs_dash.model.scenario import PARAMETERS
+from irs_dash.solvers.methods import MethodLike, resolve_method, style_of
 from irs_dash.solvers.solution import Solution
 from irs_dash.solvers.solving import solve
+from irs_dash.solvers.traces import BnbTrace
 from irs_dash.studies.guarantee import Robustness
-from irs_dash.studies.sweeps import Sweep
+from irs_dash.studies.sweeps import Sweep, axes_of, value_label
+
+_HEIGHT_PX = 440
+# Plotly wraps no text. This many characters fit its default width of 700 pixels.
+_LINE_LENGTH = 95
+_LINE_PX = 16
 
 
 def plot(
-    result: Sweep | Solution | Robustness, quantity: str = "ee", *, perfect_csi: Sweep | None = None
+    result: Sweep | Solution | Robustness,
+    quantity: str = "ee",
+    *,
+    perfect_csi: Sweep | None = None,
+    kind: str | None = None,
+    method: MethodLike | None = None,
+    at: Any = ...,
 ) -> Any:
-    """A `plotly.graph_objects.Figure` of a result.
+    """Draw a result, fresh or loaded, with its notes beneath.
 
-    A sweep gives the curves of `quantity`, and `perfect_csi` adds a sweep over the same values, dashed.
-    A B&B solution gives its evolution, any other solution its elements, and a robustness check its SNRs.
+    Args:
+        result: A `Sweep`, `Solution` or `Robustness`.
+        quantity: What to draw of a sweep: "ee" in bit/J/Hz, "gap" in percent, "power_w" in watts,
+            "elements_on", "snr" (linear), "iterations", "q_max" or "infeasible", a share.
+        perfect_csi: A second sweep over the same values, drawn dashed behind the curves. It stands for
+            perfect channel state information (CSI), that is, no channel error.
+        kind: The chart; the first that fits is the default.
+            A sweep has "curves" over one field or a "heatmap" over two, and with `keep_draws=True` a "cdf".
+            A heat map over irs_x_m and irs_y_m has the transmitter and the receiver drawn in.
+            A solution has the "search" of B&B if it holds that trace, its "elements", and their "phasors".
+            A robustness check has a "histogram" of its SNRs.
+        method: The one method of a sweep to draw, as a name or your own function. By default a heat map shows
+            the first, and the other charts all.
+        at: For a "cdf", the swept value whose draws to show, or a pair of values. The default is the
+            scenario's own value if that was swept, and otherwise the last.
+
+    Returns:
+        A `plotly.graph_objects.Figure`.
+
+    >>> from irs_dash import Scenario, sweep
+    >>> curves = sweep(Scenario(), "n", [40, 10], draws=20, methods=["exact"], keep_draws=True)
+    >>> plot(curves, "elements_on").data[-1].x
+    (10.0, 40.0)
+    >>> plot(curves, kind="cdf", at=40).data[0].y[-1]
+    1.0
+    >>> plot(sweep(Scenario(), ("tau", "chi"), ([0, 1], [0, 0.5]), draws=5), method="ao").data[0].type
+    'heatmap'
     """
+    kinds = _kinds(result)
+    kind = kinds[0] if kind is None else kind
+    if kind not in kinds:
+        raise ValueError(f"kind = {quoted(kind)} does not fit this result: use one of {', '.join(kinds)}.")
+    if at is not ... and kind != "cdf":
+        raise ValueError('at picks the value whose draws a CDF shows: pass kind="cdf" too.')
+    if isinstance(result, Sweep):
+        if perfect_csi is not None and kind != "curves":
+            raise ValueError(f"perfect_csi can be drawn only behind curves, not on a {kind}.")
+        chart = _sweep_chart(result, quantity, kind, _methods(result, method, quantity), perfect_csi, at)
+        return _figure(chart, result.notes)
+    if method is not None:
+        raise ValueError("method picks one of a sweep's methods, and this result is no sweep.")
+    if isinstance(result, Robustness):
+        return _figure(exposure_chart(result), [result.robust.design.message])
+    return _figure(_solution_chart(result, kind), [result.message])
+
+
+def _kinds(result: object) -> tuple[str, ...]:
+    if isinstance(result, Sweep):
+        return ("curves" if len(axes_of(result)) == 1 else "heatmap", "cdf")
+    if isinstance(result, Solution):
+        kinds = ("elements",) if style_of(result.method).link == "relay" else ("elements", "phasors")
+        return ("search", *kinds) if isinstance(result.trace, BnbTrace) else kinds
+    if isinstance(result, Robustness):
+        return ("histogram",)
+    raise ValueError(f"result = {quoted(result)} cannot be plotted: pass one Sweep, Solution or Robustness.")
+
+
+def _methods(curves: Sweep, method: MethodLike | None, quantity: str) -> Sequence[str]:
+    curves.mean(curves.methods[0] if method is None else method, quantity)  # Refuses either by name.
+    if method is None:
+        return curves.methods
+    return [method if isinstance(method, str) else resolve_method(method).name]
+
+
+def _sweep_chart(
+    curves: Sweep, quantity: str, kind: str, methods: Sequence[str], perfect_csi: object, at: Any
+) -> Chart:
+    if kind == "cdf":
+        return cdf_chart(curves, quantity, methods, _point(curves, at))
+    if kind == "heatmap":
+        return heat_chart(curves, methods[0], quantity)
+    layers = [Layer("current", curves)]
+    if perfect_csi is not None:
+        if not isinstance(perfect_csi, Sweep) or axes_of(perfect_csi) != axes_of(curves):
+            raise ValueError("perfect_csi must be a sweep over the same parameter and values as the result.")
+        layers.append(Layer("perfect_csi", perfect_csi))
+    return curves_chart(layers, quantity, methods)
+
+
+def _point(curves: Sweep, at: Any) -> tuple[int, ...]:
+    axes = axes_of(curves)
+    if at is ...:
+        own = vars(curves.scenario)
+        return tuple(values.index(own[name]) if own[name] in values else -1 for name, values in axes.items())
+    wanted = [at] if len(axes) == 1 else at
+    if not isinstance(wanted, list | tuple) or len(wanted) != len(axes):
+        raise ValueError(f"at = {quoted(at)} is not allowed: give a value for {' and one for '.join(axes)}.")
+    return tuple(map(_index, axes, axes.values(), wanted))
+
+
+def _index(name: str, values: tuple[Any, ...], wanted: object) -> int:
+    value = PARAMETERS[name].check_swept(name, wanted)
+    for index, known in enumerate(values):
+        if known == value or (None not in (known, value) and math.isclose(known, value)):
+            return index
+    swept = textwrap.shorten(", ".join(value_label(name, known) for known in values), 200, placeholder=" …")
+    raise ValueError(f"at = {quoted(wanted)} was not swept: {name} took the values {swept}.")
+
+
+def _solution_chart(solution: Solution, kind: str) -> Chart:
+    if kind == "phasors":
+        return phasor_chart(chain_of(solution))
+    if kind == "elements":
+        return elements_chart(solution)
+    # The solution's channel already has the direct-path loss in it.
+    optimum = solve(solution.scenario.replace(direct_loss_db=0), channel=solution.channel)
+    return replace(evolution_chart(solution, optimum), caption="")
+
+
+def _figure(chart: Chart, notes: Sequence[str]) -> Any:
     from plotly.graph_objects import Figure
 
-    if isinstance(result, Sweep):
-        result.mean(result.methods[0], quantity)  # Refuses an unknown quantity by name.
-        layers = [Layer("current", result)]
-        if perfect_csi is not None:
-            if (perfect_csi.parameter, perfect_csi.values) != (result.parameter, result.values):
-                raise ValueError(
-                    "perfect_csi must be a sweep over the same parameter and values as the result."
-                )
-            layers.append(Layer("perfect_csi", perfect_csi))
-        chart = curves_chart(layers, quantity)
-    elif isinstance(result, Solution) and result.method == "bnb" and result.trace is not None:
-        # The solution's channel already has the direct-path loss in it.
-        chart = evolution_chart(
-            result, solve(result.scenario.replace(direct_loss_db=0), channel=result.channel)
+    sentences = dict.fromkeys([chart.caption, *notes])
+    lines = [escape(line, quote=False) for text in sentences for line in textwrap.wrap(text, _LINE_LENGTH)]
+    figure = Figure(chart.figure).update_layout(template="none", height=_HEIGHT_PX)
+    if lines:
+        axis_px, text_px = figure.layout.margin.b, _LINE_PX * len(lines) + 12
+        place = {
+            "xref": "paper",
+            "yref": "paper",
+            "xanchor": "left",
+            "yanchor": "top",
+            "yshift": -axis_px - 4,
+        }
+        font = {"size": 12, "color": theme.MUTED}
+        figure.add_annotation(
+            theme.note("<br>".join(lines), 0, 0, align="left", font=font, name="notes", **place)
         )
-    elif isinstance(result, Solution):
-        chart = elements_chart(result)
-    elif isinstance(result, Robustness):
-        chart = exposure_chart(result)
-    else:
-        raise ValueError(
-            f"result = {quoted(result)} cannot be plotted: pass a Sweep, Solution or Robustness."
-        )
-    return Figure(chart.figure).update_layout(template="none", height=440)
+        figure.update_layout(height=_HEIGHT_PX + text_px, margin_b=axis_px + text_px)
+    return figure

@@ -10,10 +10,13 @@ from irs_dash.charts.theme import Chart, Json
 from irs_dash.files.tables import EE_COLUMN
 from irs_dash.model.tabular import Columns
 from irs_dash.model.units import EE_UNIT, Floats, Integers
-from irs_dash.solvers.solution import Solution
+from irs_dash.solvers.solution import Solution, is_proven
 from irs_dash.solvers.traces import BnbTrace
 
 _MAX_CURVE_POINTS = 2_000
+# The bound falls furthest in these, so none is skipped.
+_FIRST_STEPS = 32
+_SEAM = 0.62
 
 
 def bnb_trace(solution: Solution) -> BnbTrace:
@@ -39,6 +42,7 @@ def trace_columns(trace: BnbTrace) -> Columns:
 def evolution_chart(solution: Solution, optimum: Solution) -> Chart:
     trace, total = bnb_trace(solution), solution.iterations
     kept = np.unique(np.append(np.linspace(0, total, _MAX_CURVE_POINTS).astype(int), trace.q.argmax() + 1))
+    kept = np.union1d(kept, np.arange(min(total, _FIRST_STEPS)))
 
     def growing(name: str, at_start: float, values: Floats | Integers, colour: str, **axes: str) -> Json:
         line = {"color": colour, "width": 2.6, "shape": "hv"}
@@ -47,20 +51,21 @@ def evolution_chart(solution: Solution, optimum: Solution) -> Chart:
 
     right = {"xaxis": "x2", "yaxis": "y2"}
     queue = growing("Queue length Q", 1, trace.q, theme.BLUE)
-    level = [optimum.ee if optimum.feasible else np.nan] * 2
+    # With several antennas the search is over power and elements only.
+    reach = "Global upper bound" if solution.scenario.antennas == 1 else "Upper bound for the beams found"
     traces = [
         queue | {"fill": "tozeroy", "fillcolor": theme.translucent(theme.BLUE, 0.12)},
         growing("Best EE so far", np.nan, trace.best_ee, theme.RED, **right),
-        growing("Global upper bound", np.nan, trace.global_upper, theme.SKY, **right),
+        growing(reach, np.nan, trace.global_upper, theme.SKY, **right),
         theme.scatter(
-            "Exact optimum",
+            "Exact optimum" if is_proven(optimum) else "Best found",
             [0, total],
-            level,
+            [optimum.ee if optimum.feasible else np.nan] * 2,
             line={"color": theme.INK, "dash": "dot", "width": 1.6},
             **right,
         ),
     ]
-    span = [0, total * 1.01]
+    span, (low, high) = [0, total * 1.01], _close_range(trace)
     layout: Json = {
         "xaxis": theme.axis("Iteration", domain=[0, 0.45], range=span, **theme.whole_ticks(total)),
         "xaxis2": theme.axis(
@@ -69,17 +74,48 @@ def evolution_chart(solution: Solution, optimum: Solution) -> Chart:
         "yaxis": theme.axis(
             "Queue length <i>Q</i>", range=[0, solution.q_max * 1.08], **theme.whole_ticks(solution.q_max)
         ),
-        "yaxis2": theme.axis(f"EE ({EE_UNIT})", anchor="x2", **_ee_range(trace)),
+        "yaxis2": theme.axis(f"EE ({EE_UNIT})", anchor="x2", range=[low, high]),
         "margin": {"l": 64, "r": 14, "t": 8, "b": 44},
         "meta": {"stacks": True},
     }
+    if (first := float(trace.global_upper[0])) > high:
+        # It is drawn up there as far as its first step below the seam.
+        is_far = np.append(True, trace.global_upper[:-1] > high)
+        far = np.where(is_far, np.maximum(trace.global_upper, high), np.nan)
+        traces.append(growing(reach, np.nan, far, theme.SKY, xaxis="x2", yaxis="y3") | {"showlegend": False})
+        layout["yaxis2"]["domain"] = [0, _SEAM]
+        layout |= _far_panel(high, first)
     return Chart(theme.figure(traces, **layout), trace_columns(trace), solution.message)
 
 
-def _ee_range(trace: BnbTrace) -> Json:
-    """The first upper bounds are several times the optimum, and would flatten the incumbent's climb."""
-    first, last = trace.best_ee[0], trace.best_ee[-1]
+def _close_range(trace: BnbTrace) -> tuple[float, float]:
+    """The incumbent's climb, and the last two thirds of the bound's descent."""
+    last = trace.best_ee[-1]
     if not last > 0:
-        return {"range": [0, 1]}
+        return 0, 1
+    first = trace.best_ee[np.isfinite(trace.best_ee)][0]
     top = last + max(trace.global_upper[len(trace) // 3] - last, 1.5 * (last - first), 1e-6 * last)
-    return {"range": [float(first - 0.12 * (top - first)), float(top)]}
+    return float(first - 0.12 * (top - first)), float(top)
+
+
+def _far_panel(low: float, high: float) -> Json:
+    """The first bounds are several times the optimum, so the axis goes on upwards at a smaller scale."""
+    ticks = {"tickvals": [high], "ticktext": [f"{high:.{3 if high > 1.1 * low else 5}g}"]}
+    bottom, top = np.log10([low, high]).tolist()
+    span = [bottom - 0.03 * (top - bottom), top + 0.2 * (top - bottom)]
+    whole = {"xref": "x2 domain", "yref": "y3 domain"}
+    shade = {"fillcolor": theme.translucent(theme.MUTED, 0.09), "line": {"width": 0}, "layer": "below"}
+    return {
+        "yaxis3": theme.axis(
+            "",
+            anchor="x2",
+            domain=[_SEAM, 1],
+            type="log",
+            range=span,
+            showgrid=False,
+            fixedrange=True,
+            **ticks,
+        ),
+        "shapes": [{"type": "rect", "x0": 0, "x1": 1, "y0": 0, "y1": 1, **whole, **shade}],
+        "annotations": [theme.note("compressed scale", 1, 1, xanchor="right", yanchor="top", **whole)],
+    }

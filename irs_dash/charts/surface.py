@@ -1,4 +1,4 @@
-"""The hardware: each element, the geometry, and where the watts go."""
+"""The hardware: each element, the beam, and where the watts go."""
 
 import math
 from collections.abc import Iterable
@@ -9,18 +9,21 @@ from irs_dash.charts import theme
 from irs_dash.charts.theme import Chart, Json
 from irs_dash.files.tables import configuration_columns
 from irs_dash.model.consumption import consumers_mw
-from irs_dash.model.scenario import Scenario, position
-from irs_dash.model.tabular import stacked
-from irs_dash.solvers.methods import style_of
+from irs_dash.model.tabular import Columns, stacked
+from irs_dash.model.units import Complexes
+from irs_dash.solvers.comparison import style_of_solution
 from irs_dash.solvers.solution import Solution
 
-_NODES = {"tx": "Tx", "irs": "IRS", "rx": "Rx"}
 _CONSUMERS = {
-    "amplifier_mw": ("Amplifier", "#33415c"),
-    "elements_on_mw": ("Elements on", theme.BLUE),
-    "elements_off_mw": ("Elements off", theme.FAINT),
-    "static_mw": ("Static", theme.SKY),
+    "amplifier": ("Amplifier", "#33415c"),
+    "elements_on": ("Elements on", theme.BLUE),
+    "elements_off": ("Elements off", theme.FAINT),
+    "static": ("Static", theme.SKY),
+    "chains": ("Antenna chains", theme.ORANGE),
+    "relay": ("Relay", theme.GREEN),
 }
+# These are drawn only where some design has them.
+_OCCASIONAL = ("chains", "relay")
 
 
 def elements_chart(solution: Solution) -> Chart:
@@ -59,94 +62,77 @@ def elements_chart(solution: Solution) -> Chart:
             "Element <i>n</i>", anchor="y2", range=[0.3, len(on) + 0.7], showgrid=False, tickformat="d"
         ),
         "yaxis": theme.axis(f"|<i>h<sub>n</sub></i>| / {power_of_ten}", domain=[0.4, 1]),
-        "yaxis2": theme.axis(
-            "Phase",
-            domain=[0, 0.32],
-            range=[-25, 385],
-            tickvals=[0, 180, 360],
-            ticktext=["0°", "180°", "360°"],
-        ),
+        "yaxis2": _phase_axis("Phase"),
         "barmode": "overlay",
     }
     layout["xaxis"] |= theme.whole_ticks(len(on))
+    error = f"error radius ξ = {solution.xi:.3g}"
+    if solution.scenario.nmse_db is not None:
+        error = f"each error's standard deviation {solution.error_std:.3g}"
     caption = (
-        f"{style_of(solution.method).label}: {solution.elements_on} of {len(on)} on. "
-        f"Direct path |h₀| = {abs(seen[0]):.3g}, error radius ξ = {solution.xi:.3g}."
+        f"{style_of_solution(solution).label}: {solution.elements_on} of {len(on)} on. "
+        f"Direct path |h₀| = {abs(seen[0]):.3g}, {error}."
     )
+    if len(solution.beamformer) > 1:
+        traces += _beam_panel(solution.beamformer, layout)
+        caption += " Each path is seen through the beam f."
     columns = stacked([configuration_columns(solution)])
     return Chart(theme.figure(traces, **layout), columns, caption if solution.feasible else solution.message)
 
 
-def geometry_chart(scenario: Scenario) -> Chart:
-    places = {node: position(scenario, node) for node in _NODES}
-    x, y, z = np.array(list(places.values())).T
-    direct = "Direct path" + (", blocked" if scenario.direct_blocked else "")
-    if scenario.direct_loss_db and not scenario.direct_blocked:
-        direct += f", {scenario.direct_loss_db:g} dB down"
-    direct_line = (
-        {"color": theme.FAINT, "dash": "dot"}
-        if scenario.direct_blocked
-        else {"color": theme.MUTED, "dash": "dash"}
-    )
-    traces = [
-        theme.scatter("By the surface", x, y, line={"color": theme.BLUE, "width": 2.5}, hoverinfo="skip"),
-        theme.scatter(direct, x[::2], y[::2], line=direct_line, hoverinfo="skip"),
-        theme.scatter(
-            "Nodes",
-            x,
-            y,
-            "markers+text",
-            text=[f"<b>{name}</b>" for name in _NODES.values()],
-            textposition="top center",
-            showlegend=False,
-            cliponaxis=False,
-            customdata=z.tolist(),
-            marker={
-                "color": [theme.INK, theme.BLUE, theme.INK],
-                "size": 15,
-                "symbol": ["triangle-up", "square", "circle"],
-            },
-            hovertemplate="(%{x}, %{y}, %{customdata}) m<extra></extra>",
-        ),
+def _beam_panel(beam: Complexes, layout: Json) -> list[Json]:
+    """Each antenna's weight, to the right of the elements."""
+    numbers = np.arange(1, len(beam) + 1)
+    layout["xaxis"]["domain"] = [0, 0.7]
+    across = {"domain": [0.8, 1], "anchor": "y4", "showgrid": False, "range": [0.3, len(beam) + 0.7]}
+    layout["xaxis2"] = theme.axis("Antenna <i>a</i>", **across, **theme.whole_ticks(len(beam)))
+    layout["yaxis3"] = theme.axis("Beam |<i>f<sub>a</sub></i>|", domain=[0.4, 1], anchor="x2")
+    layout["yaxis4"] = _phase_axis("") | {"anchor": "x2"}
+    shared = {"name": "Beamformer", "legendgroup": "Beamformer", "xaxis": "x2", "x": numbers.tolist()}
+    return [
+        shared
+        | {"type": "bar", "y": theme.listed(np.abs(beam)), "yaxis": "y3", "marker": {"color": theme.INK}},
+        shared
+        | {
+            "type": "scatter",
+            "mode": "markers",
+            "y": theme.listed(np.degrees(np.angle(beam)) % 360),
+            "yaxis": "y4",
+            "marker": {"color": theme.INK, "size": 8},
+            "showlegend": False,
+        },
     ]
-    distances = [
-        theme.note(
-            f"{math.dist(places[first], places[second]):.3g} m",
-            (places[first][0] + places[second][0]) / 2,
-            (places[first][1] + places[second][1]) / 2,
-            yshift=shift,
-        )
-        for first, second, shift in (("tx", "irs", 14), ("irs", "rx", 14), ("tx", "rx", -12))
-    ]
-    layout: Json = {
-        "xaxis": theme.axis("<i>x</i> (m)"),
-        "yaxis": theme.axis("<i>y</i> (m)", scaleanchor="x"),
-        "annotations": distances,
-    }
-    columns = {"node": list(_NODES), "x_m": x, "y_m": y, "z_m": z}
-    return Chart(theme.figure(traces, **layout), columns, "Seen from above; distances include height.")
+
+
+def _phase_axis(title: str) -> Json:
+    ticks = {"tickvals": [0, 180, 360], "ticktext": ["0°", "180°", "360°"]}
+    return theme.axis(title, domain=[0, 0.32], range=[-25, 385], **ticks)
 
 
 def consumption_chart(solutions: Iterable[Solution]) -> Chart:
     listed = list(solutions)
-    shares = np.array([_consumption_mw(solution) for solution in listed]).T
-    labels = [style_of(solution.method).label for solution in listed]
+    consumers = list(map(_consumers_mw, listed))
+    shares = {name: np.array([each[name] for each in consumers]) for name in consumers[0]}
+    labels = [style_of_solution(solution).label for solution in listed]
     traces = [
         {
             "type": "bar",
             "orientation": "h",
-            "name": name,
-            "legendgroup": name,
-            "x": theme.listed(share),
+            "name": label,
+            "legendgroup": label,
+            "x": theme.listed(shares[name]),
             "y": labels,
             "marker": {"color": colour},
             "hovertemplate": "%{x:.4g} mW",
         }
-        for (name, colour), share in zip(_CONSUMERS.values(), shares, strict=True)
+        for name, (label, colour) in _CONSUMERS.items()
+        if name not in _OCCASIONAL or np.nan_to_num(shares[name]).any()
     ]
     layout: Json = {
         "xaxis": theme.axis("Consumption (mW)", rangemode="tozero"),
-        "yaxis": theme.axis("", range=[len(labels) - 0.5, -0.5], showgrid=False, type="category"),
+        "yaxis": theme.axis(
+            "", range=[len(labels) - 0.5, -0.5], showgrid=False, type="category", automargin=True, dtick=1
+        ),
         "barmode": "stack",
         "margin": {"l": 72, "r": 14, "t": 8, "b": 44},
         "annotations": [
@@ -155,18 +141,16 @@ def consumption_chart(solutions: Iterable[Solution]) -> Chart:
             if not solution.feasible
         ],
     }
-    columns = {
+    columns: Columns = {
         "scheme": [solution.method for solution in listed],
-        **dict(zip(_CONSUMERS, shares, strict=True)),
+        **{f"{name}_mw": shares[name] for name in _CONSUMERS},
     }
     return Chart(
         theme.figure(traces, **layout), columns, "The amplifier draws the transmit power divided by η."
     )
 
 
-def _consumption_mw(solution: Solution) -> list[float]:
-    if not solution.feasible:
-        return [np.nan] * len(_CONSUMERS)
-    link = style_of(solution.method).link
+def _consumers_mw(solution: Solution) -> dict[str, float]:
+    link = style_of_solution(solution).link
     consumers = consumers_mw(solution.scenario, link, solution.power_w, solution.elements_on)
-    return [consumers[name.removesuffix("_mw")] for name in _CONSUMERS]
+    return consumers if solution.feasible else dict.fromkeys(consumers, np.nan)

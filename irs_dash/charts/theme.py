@@ -12,12 +12,17 @@ from numpy.typing import ArrayLike
 
 from irs_dash.model.parameter import Parameter
 from irs_dash.model.tabular import Columns
+from irs_dash.model.units import Floats
 from irs_dash.solvers.methods import style_of
 
 Json = dict[str, Any]
 
 INK, MUTED, FAINT = "#1b2430", "#5b6675", "#c3c9d2"
 BLUE, SKY, GREEN, ORANGE, RED, PURPLE = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#b9599a"
+# Behind a heat map, where it has no value.
+BLANK = "#eceef2"
+# Pale throughout, so that the schemes' own colours stay legible on top.
+_COLOUR_SCALE = [[0, "#7fb0d6"], [0.45, "#b4d8e3"], [0.8, "#e6f2d8"], [1, "#fff6ae"]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +65,23 @@ def scatter(name: str, x: ArrayLike, y: ArrayLike, mode: str = "lines", **style:
     }
 
 
+def heat(x: ArrayLike, y: ArrayLike, z: Floats, title: str) -> Json:
+    return {
+        "type": "heatmap",
+        "x": listed(x),
+        "y": listed(y),
+        "z": listed(z),
+        "colorscale": _COLOUR_SCALE,
+        "colorbar": {"title": {"text": title, "side": "right"}, "thickness": 14, "outlinewidth": 0},
+        "showscale": bool(np.isfinite(z).any()),
+        "hoverongaps": False,
+    }
+
+
+def margin(y_title: str = "") -> Json:
+    return {"l": 64 + 17 * y_title.count("<br>"), "r": 14, "t": 20, "b": 44}
+
+
 def axis(title: str, **settings: Any) -> Json:
     return {
         "title": {"text": title, "standoff": 6},
@@ -84,7 +106,8 @@ def whole_ticks(span: float) -> Json:
 def symbol_markup(symbol: str) -> str:
     """ "p_max" as italics with a subscript. Plotly and HTML read the same tags, and LaTeX fails in Voilà."""
     letter, _, subscript = symbol.partition("_")
-    return f"<i>{letter}</i>" * bool(letter) + f"<sub>{subscript}</sub>" * bool(subscript)
+    italic = f"<i>{letter}</i>" if letter else ""
+    return f"{italic}<sub>{subscript}</sub>" if subscript else italic
 
 
 def parameter_title(parameter: Parameter) -> str:
@@ -105,7 +128,7 @@ def upright(x: float, colour: str, dash: str) -> Json:
 def figure(traces: list[Json], **layout: Any) -> Json:
     base = {
         "font": {"family": "system-ui, Segoe UI, Helvetica, Arial, sans-serif", "size": 13, "color": INK},
-        "margin": {"l": 64, "r": 14, "t": 20, "b": 44},
+        "margin": margin(),
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "legend": {"orientation": "h", "x": 0, "y": 1.06, "yanchor": "bottom", "traceorder": "normal"},

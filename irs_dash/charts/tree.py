@@ -53,6 +53,8 @@ def tree_chart(solution: Solution, selected: int | None) -> Chart:
         depth = int(trace.depth[node])
         layout["shapes"].append({"type": "rect", "y0": depth - 0.45, "y1": depth + 0.45, **box})
     caption = "Each bar is one power interval. Click one to see why it was split or dropped; drag to zoom."
+    if solution.scenario.antennas > 1:
+        caption += " The bounds hold for the beams that were found."
     if shown < len(trace):
         caption += f" The first {shown:,} of {len(trace):,} nodes are drawn; the CSV has them all."
     return Chart(theme.figure(traces, **layout), trace_columns(trace), caption)

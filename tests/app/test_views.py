@@ -38,7 +38,7 @@ def test_every_view_draws_a_valid_figure(values):
 @pytest.mark.parametrize("axis", dict(CONTROLS["axis"].choices))
 def test_every_parameter_can_be_swept(axis):
     visitor = Visitor(tab="sweep", n=8, draws=3, axis=axis, quantity="elements_on")
-    curve = visitor.curve("sweep", "Exact")
+    curve = visitor.curve("sweep", "Best found" if axis == "antennas" else "Exact")
     expected = irs.sweep(irs.Scenario(n=8), axis, curve["x"], draws=3, methods=["exact"])
     assert len(curve["x"]) >= 8
     assert np.array(curve["y"], float) == pytest.approx(expected.mean("exact", "elements_on"), nan_ok=True)

@@ -5,57 +5,55 @@ from dataclasses import replace
 from html import escape
 
 from irs_dash.app.settings import Settings
+from irs_dash.app.views import methods
 from irs_dash.app.views.view import Clear, Click, Content, Player, View
-from irs_dash.app.workbench import Workbench
+from irs_dash.app.workbench import Problem, Workbench
 from irs_dash.charts.exposure import exposure_chart
 from irs_dash.charts.landscape import landscape_chart
 from irs_dash.charts.search import bnb_trace, evolution_chart
-from irs_dash.charts.surface import consumption_chart, elements_chart, geometry_chart
+from irs_dash.charts.surface import consumption_chart, elements_chart
 from irs_dash.charts.tree import explain_node, tree_chart
 from irs_dash.model.table import meets_floor
 from irs_dash.model.tabular import Table
-from irs_dash.model.units import EE_UNIT, format_db
+from irs_dash.model.units import EE_UNIT
 from irs_dash.solvers.ao import ao
-from irs_dash.solvers.comparison import solution_table
-from irs_dash.solvers.methods import METHODS, SCHEMES
+from irs_dash.solvers.comparison import solution_table, style_of_solution
+from irs_dash.solvers.methods import METHODS
+from irs_dash.solvers.solution import Solution, is_proven
 from irs_dash.solvers.solving import describe
 from irs_dash.studies.guarantee import robustness, robustness_table
 
 
-def _answer(bench: Workbench, settings: Settings) -> Iterator[Content]:
-    problem = bench.problem(settings)
-    best, all_on = problem.solution("exact"), problem.solution("mparea")
-    gain = f"{max(0, 100 * (best.ee / all_on.ee - 1)):.1f} %" if all_on.ee else "–"
-    floor = f"floor {format_db(best.snr_min)}" if best.snr_min else "no floor"
-    figures = [
-        ("ee", "Best EE on this channel", f"{best.ee:#.4g}", EE_UNIT),
-        ("power", "Transmit power", f"{best.power_w * 1000:.4g}", "mW"),
-        ("on", "Elements on", str(best.elements_on), f"of {settings.scenario.n}"),
-        ("snr", "Worst-case SNR", format_db(best.snr), floor),
-        ("gain", "Beats all-on at full power by", gain, "" if all_on.ee else "that guarantees nothing"),
-    ]
-    html = "".join(
-        f'<div><span>{label}</span><b data-figure="{name}">{value}</b> <small>{unit}</small></div>'
-        for name, label, value, unit in figures
-    )
-    yield Content(html=html, extras={"feasible": best.feasible, "remark": best.message})
-
-
 def _schemes(bench: Workbench, settings: Settings) -> Iterator[Content]:
     problem = bench.problem(settings)
-    solutions = problem.schemes()
-    table, optimum = solution_table(list(solutions.values())), solutions["exact"].ee
-    rows = []
-    for (method, solution), (label, ee, power, on, snr, _, iterations) in zip(
-        solutions.items(), table.rows, strict=True
-    ):
-        gap = f"{max(0, 100 * (1 - solution.ee / optimum)):.2f} %" if solution.ee else "–"
-        milliseconds = f"{problem.seconds[method] * 1000:.1f}"
-        rows.append(
-            (f"{label}: {METHODS[method].meaning}", ee, gap, power, on, snr, iterations, milliseconds)
-        )
-    header = (*table.header[:2], "Gap", *table.header[2:5], "Iterations", "Time (ms)")
-    yield Content(html=Table(header, rows).html())
+    best = problem.solution("exact")
+    header = solution_table([best]).header
+    gap = "Gap" if is_proven(best) else "Gap to best found"
+    header = (*header[:2], gap, *header[2:5], "Iterations", "Time (ms)")
+    for solutions, failures, has_more in methods.solved_in_turn(bench, settings):
+        rows = [_row(solution, best, problem.seconds[name]) for name, solution in solutions.items()]
+        remarks = [
+            f"{style_of_solution(solution).label}: {remark}"
+            for name, solution in solutions.items()
+            if methods.latecomers([name]) and (remark := _own_remark(solution, best))
+        ]
+        yield Content(html=Table(header, rows, remarks).html() + failures, partial=has_more)
+
+
+def _row(solution: Solution, best: Solution, seconds: float) -> tuple[str, ...]:
+    label, ee, power, on, snr, _, iterations = solution_table([solution]).rows[0]
+    # A relay, or a user's own beam, may do better than the best design found.
+    gap = f"{100 * (1 - solution.ee / best.ee):z.2f} %".replace("-", "−") if solution.ee and best.ee else "–"
+    name = f"{label}: {style_of_solution(solution).meaning}"
+    return name, ee, gap, power, on, snr, iterations, f"{1000 * seconds:.1f}"
+
+
+def _own_remark(solution: Solution, best: Solution) -> str:
+    """Its message, without the notes that already stand above the answer."""
+    message = solution.message
+    for note in best.notes:
+        message = message.replace(note, "")
+    return message.strip()
 
 
 def _search_id(settings: Settings) -> str:
@@ -71,7 +69,9 @@ def _evolution(bench: Workbench, settings: Settings) -> Iterator[Content]:
         "queue": [1, *bnb_trace(search).q.tolist()],
         "q_max": search.q_max,
     }
-    yield Content(evolution_chart(search, problem.solution("exact")), extras=playback)
+    best = problem.solution("exact")
+    chart = replace(evolution_chart(search, best), caption=_own_remark(search, best))
+    yield Content(chart, extras=playback)
 
 
 def _tree(bench: Workbench, settings: Settings) -> Iterator[Content]:
@@ -96,38 +96,41 @@ def _restart_ao(click: Click) -> dict[str, object]:
 
 
 def _landscape(bench: Workbench, settings: Settings) -> Iterator[Content]:
+    """It is about AO and the optimum, so it shows those two whatever the dashboard's methods are."""
     problem = bench.problem(settings)
-    table, solutions = problem.table, problem.schemes()
+    path, hint = _ao_from_start(problem, settings)
+    always = {"exact": problem.solution("exact"), "ao": path}
+    for solutions, failures, has_more in methods.solved_in_turn(bench, settings):
+        shown = {"exact": always["exact"]} | solutions | always
+        chart = landscape_chart(problem.table, shown)
+        html = escape(chart.caption) + failures + methods.key(shown)
+        yield Content(replace(chart, caption=hint), html, has_more)
+
+
+def _ao_from_start(problem: Problem, settings: Settings) -> tuple[Solution, str]:
+    table, usual = problem.table, problem.solution("ao")
     milliwatts, count = settings.options["start_mw"], settings.options["start_on"]
-    hint = "Click a feasible point to restart AO there." * solutions["exact"].feasible
-    if (milliwatts, count) != (None, None):
-        power = table.p_max if milliwatts is None else milliwatts / 1000
-        count = int(table.strongest_count[0]) if count is None else count
-        start = f"{power * 1000:.4g} mW with {count} on"
-        # The chart's last column reaches a little past the limit.
-        within_limits = power <= table.p_max * 1.005 and count <= settings.scenario.n
-        power = min(power, table.p_max)
-        if within_limits and meets_floor(power, table.floor_power[0, count]):
-            solutions["ao"] = describe(table, METHODS["ao"], ao(table, traced=True, start=(power, count)))
-            hint = f"AO started from {start}, and reached {solutions['ao'].ee:#.5g} {EE_UNIT}."
-        else:
-            hint = f"AO cannot start from {start}, which is infeasible, so it starts from its usual point."
-    chart = landscape_chart(table, solutions)
-    yield Content(replace(chart, caption=hint), html=escape(chart.caption))
+    if (milliwatts, count) == (None, None):
+        return usual, "Click a feasible point to restart AO there." if usual.feasible else ""
+    power = table.p_max if milliwatts is None else milliwatts / 1000
+    count = int(table.strongest_count[0]) if count is None else count
+    start = f"{power * 1000:.4g} mW with {count} on"
+    # The chart's last column reaches a little past the limit.
+    within_limits = power <= table.p_max * 1.005 and count <= settings.scenario.n
+    power = min(power, table.p_max)
+    if not (within_limits and meets_floor(power, table.floor_power[0, count])):
+        return usual, f"AO cannot start from {start}, which is infeasible, so it starts from its usual point."
+    restarted = describe(table, METHODS["ao"], ao(table, traced=True, start=(power, count)))
+    return restarted, f"AO started from {start}, and reached {restarted.ee:#.5g} {EE_UNIT}."
 
 
 def _elements(bench: Workbench, settings: Settings) -> Iterator[Content]:
     yield Content(elements_chart(bench.problem(settings).solution(settings.options["scheme"])))
 
 
-def _geometry(bench: Workbench, settings: Settings) -> Iterator[Content]:
-    chart = geometry_chart(settings.scenario)
-    unused = "Your own channels are in use, so this geometry plays no part."
-    yield Content(chart if settings.own is None else replace(chart, caption=unused))
-
-
 def _consumption(bench: Workbench, settings: Settings) -> Iterator[Content]:
-    yield Content(consumption_chart(bench.problem(settings).schemes().values()))
+    for solutions, failures, has_more in methods.solved_in_turn(bench, settings):
+        yield Content(consumption_chart(solutions.values()) if solutions else None, failures, has_more)
 
 
 def _robustness(bench: Workbench, settings: Settings) -> Iterator[Content]:
@@ -135,24 +138,19 @@ def _robustness(bench: Workbench, settings: Settings) -> Iterator[Content]:
     yield Content(exposure_chart(result), html=robustness_table(result).html())
 
 
-def _every_scheme(_: Settings) -> list[str]:
-    return [f"for method in {list(SCHEMES)}:", "    print(irs.solve(scenario, method, channel))"]
+def _every_scheme(settings: Settings) -> list[str]:
+    listed = methods.as_python(methods.names(settings))
+    return [f"for method in {listed}:", "    print(irs.solve(scenario, method, channel))"]
 
 
 def _chosen_design(settings: Settings) -> list[str]:
     return [
         f"design = irs.solve(scenario, {settings.options['scheme']!r}, channel)",
-        "print(design.active, design.phases)",
+        "print(design.active, design.phases, design.beamformer)",
     ]
 
 
 CHANNEL_VIEWS = {
-    "answer": View(
-        "The answer",
-        _answer,
-        is_chart=False,
-        python=lambda _: ["print(irs.solve(scenario, 'exact', channel))"],
-    ),
     "schemes": View(
         "The schemes on this channel", _schemes, is_chart=False, python=_every_scheme, is_wide=True
     ),
@@ -180,7 +178,6 @@ CHANNEL_VIEWS = {
     "elements": View(
         "The elements", _elements, ("scheme",), python=_chosen_design, tools=("scheme",), is_wide=True
     ),
-    "geometry": View("The geometry", _geometry),
     "consumption": View("Where the watts go", _consumption, python=_every_scheme),
     "robustness": View(
         "The guarantee under sampled errors",

@@ -1,0 +1,60 @@
+"""The answer line above the tabs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from irs_dash.app.settings import Settings
+from irs_dash.app.views.view import Content, View
+from irs_dash.app.workbench import Workbench
+from irs_dash.model.uncertainty import guaranteed_name
+from irs_dash.model.units import EE_UNIT, Complexes, format_db
+from irs_dash.solvers.solution import is_proven
+
+_MOST_DIALS = 8
+
+
+def _draw(bench: Workbench, settings: Settings) -> Iterator[Content]:
+    problem, scenario = bench.problem(settings), settings.scenario
+    best, all_on = problem.solution("exact"), problem.solution("mparea")
+    gain = f"{max(0, 100 * (best.ee / all_on.ee - 1)):.1f} %" if all_on.ee else "–"
+    floor = f"floor {format_db(best.snr_min)}" if best.snr_min else "no floor"
+    snr = guaranteed_name('<abbr title="signal-to-noise ratio">SNR</abbr>', scenario)
+    figures = [
+        ("ee", "Best EE on this channel" if is_proven(best) else "Best EE found", f"{best.ee:#.4g}", EE_UNIT),
+        ("power", "Transmit power", f"{best.power_w * 1000:.4g}", "mW"),
+        ("on", "Elements on", str(best.elements_on), f"of {scenario.n}"),
+        ("snr", snr, format_db(best.snr), floor),
+        ("gain", "Beats all-on at full power by", gain, "" if all_on.ee else "that guarantees nothing"),
+    ]
+    if scenario.antennas > 1:
+        more = f"of {scenario.antennas}" if scenario.antennas > _MOST_DIALS else ""
+        figures.insert(3, ("beam", "Beamformer", _dials(best.beamformer), more))
+    html = "".join(
+        f'<div><span>{label}</span><b data-figure="{name}">{value}</b> <small>{unit}</small></div>'
+        for name, label, value, unit in figures
+    )
+    yield Content(html=html, extras={"feasible": best.feasible, "remark": best.message})
+
+
+def _dials(beam: Complexes) -> str:
+    """Each antenna's weight as a needle, with the numbers as its text."""
+    weights = ", ".join(f"{abs(weight):.2f} at {np.degrees(np.angle(weight)) % 360:.0f}°" for weight in beam)
+    needles = 9 * beam[:_MOST_DIALS] / np.abs(beam).max()
+    dials = "".join(
+        f'<circle cx="{11 + 22 * index}" cy="11" r="9.5" opacity="0.35" stroke-width="1"/>'
+        f'<path d="M{11 + 22 * index} 11l{needle.real:.1f} {-needle.imag:.1f}"/>'
+        for index, needle in enumerate(needles)
+    )
+    size = f'viewBox="0 0 {22 * len(needles)} 22" width="{0.95 * len(needles):.2f}em"'
+    pen = 'fill="none" stroke="currentColor" stroke-width="2.6" stroke-linecap="round"'
+    return f'<svg role="img" {size} {pen}><title>Weights {weights}</title>{dials}</svg>'
+
+
+def _python(settings: Settings) -> list[str]:
+    if settings.scenario.antennas == 1:
+        return ["print(irs.solve(scenario, 'exact', channel))"]
+    return ["best = irs.solve(scenario, 'exact', channel)", "print(best)", "print(best.beamformer)"]
+
+
+ANSWER = View("The answer", _draw, is_chart=False, python=_python)

@@ -1,0 +1,71 @@
+"""The dashboard's methods: the order in which they run, and how they are spelled out."""
+
+import keyword
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+
+from irs_dash.app.settings import Settings
+from irs_dash.app.workbench import Workbench
+from irs_dash.solvers.methods import METHODS
+from irs_dash.solvers.solution import Solution
+
+_FAST = ("exact", "oreo", "opa", "mparea", "no_irs")
+_SLOW = ("bnb", "ao")
+
+Stages = tuple[tuple[str, ...], ...]
+
+
+def names(settings: Settings) -> tuple[str, ...]:
+    return tuple(method.name for method in settings.methods)
+
+
+def stages(methods: Sequence[str]) -> Stages:
+    """The methods that always give an answer, the fast ones first."""
+    grouped = (tuple(name for name in methods if name in group) for group in (_FAST, _SLOW))
+    return tuple(filter(None, grouped))
+
+
+def latecomers(methods: Sequence[str]) -> tuple[str, ...]:
+    """Those that may take any time, or fail: a user's above all. Each runs alone, after the rest."""
+    return tuple(name for name in methods if name not in _FAST + _SLOW)
+
+
+def solved_in_turn(bench: Workbench, settings: Settings) -> Iterator[tuple[dict[str, Solution], str, bool]]:
+    """The answers so far on the current channel, HTML on any that failed, and whether more will follow."""
+    problem, listed = bench.problem(settings), names(settings)
+    waiting = list(latecomers(listed))
+    solved = {name: problem.solution(name) for name in listed if name not in waiting}
+    failures = ""
+    while True:
+        yield {name: solved[name] for name in listed if name in solved}, failures, bool(waiting)
+        if not waiting:
+            return
+        name = waiting.pop(0)
+        try:
+            solved[name] = problem.solution(name)
+        except ValueError as error:
+            failures += failure(error)
+
+
+def failure(error: ValueError) -> str:
+    return f'<p class="irs-problem">{escape(str(error))}</p>'
+
+
+def key(methods: Iterable[str], terms: str = "") -> str:
+    """HTML that spells out the schemes' abbreviations, and any other `terms`."""
+    spelled = [
+        f"<b>{escape(METHODS[name].label)}</b> {escape(METHODS[name].meaning)}"
+        for name in methods
+        if name in METHODS and METHODS[name].label.isupper()
+    ]
+    text = " · ".join(filter(None, [*spelled, terms]))
+    return f'<p class="irs-key">{text}</p>' if text else ""
+
+
+def as_python(methods: Iterable[str]) -> str:
+    """A list in which own solvers stand by the names of their functions."""
+    return f"[{', '.join(repr(name) if name in METHODS else _function(name) for name in methods)}]"
+
+
+def _function(name: str) -> str:
+    return f"{name}_" if keyword.iskeyword(name) else name

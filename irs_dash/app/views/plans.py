@@ -1,0 +1,128 @@
+"""The views that average over many draws, and what each of them sweeps."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from irs_dash.app.settings import Settings
+from irs_dash.app.views import methods
+from irs_dash.app.views.curves import Plan, curve_view
+from irs_dash.app.views.spacing import round_step, spaced
+from irs_dash.app.views.view import Content, View
+from irs_dash.app.workbench import Study, Workbench
+from irs_dash.charts.rates import floor_db_for, rate_chart, rate_of
+from irs_dash.model.channels import hop_gains, strengths
+from irs_dash.model.scenario import PARAMETERS
+from irs_dash.model.units import EE_UNIT, watts
+
+_WITH_AND_WITHOUT_SURFACE = ("exact", "no_irs")
+_TERMS = (
+    "<b>EE</b> energy efficiency · <b>SNR</b> signal-to-noise ratio · <b>CSI</b> channel state information · "
+    "<b>IRS</b> intelligent reflecting surface"
+)
+_MOST_RATES = 32
+# An SNR floor ends at 300 dB.
+_HIGHEST_RATE = 90
+
+
+def _overview(settings: Settings, parameter: str, values: tuple[Any, ...], key: str) -> Plan:
+    quantity = "gap" if settings.options["gap"] else "ee"
+    listed, perfect_csi = methods.names(settings), settings.options["perfect_csi"]
+    return Plan(parameter, values, listed, quantity, perfect_csi=perfect_csi, key=key)
+
+
+def _against_n(settings: Settings) -> Plan:
+    key = methods.key(methods.names(settings))
+    if settings.own is not None:
+        return _overview(settings, "n", spaced("n", 1, settings.own.elements, 8), key)
+    step = next(step for step in (10, 20, 25, 50, 100, 128) if 8 * step >= settings.scenario.n)
+    return _overview(settings, "n", tuple(range(step, 9 * step, step)), key)
+
+
+def _against_floor(settings: Settings) -> Plan:
+    floor_db, key = settings.scenario.snr_min_db, methods.key((), _TERMS)
+    if floor_db is None:
+        return _overview(settings, "chi", spaced("chi", 0, 1), key)
+    # An absolute floor overrides χ, so a sweep over χ would be flat.
+    centre = min(max(10 * round(floor_db / 10), -290), 290)
+    return _overview(settings, "snr_min_db", spaced("snr_min_db", centre - 10, centre + 10), key)
+
+
+def _against_bits(_: Settings) -> Plan:
+    return Plan("phase_bits", (*range(1, 9), None), _WITH_AND_WITHOUT_SURFACE, waives_floor=True)
+
+
+def _against_xi(settings: Settings) -> Plan:
+    # An error as long as the channel itself can cancel any signal.
+    everything = float(f"{np.linalg.norm(settings.channel()):.1g}") or 1e-6
+    values = spaced("xi", 0, min(everything, PARAMETERS["xi"].high), 20)
+    plan = Plan("xi", values, _WITH_AND_WITHOUT_SURFACE, waives_floor=True)
+    if all(scenario.nmse_db is None for scenario in plan.scenarios(settings).values()):
+        return plan
+    return replace(
+        plan, overrides={"nmse_db": None}, remark="Bounded errors here, in place of Gaussian ones."
+    )
+
+
+def _against_nmse(settings: Settings) -> Plan:
+    now = settings.scenario.nmse_db or 0
+    values = spaced("nmse_db", min(-30, 5 * math.floor(now / 5)), max(5, 5 * math.ceil(now / 5)))
+    key = methods.key(
+        (), "<b>NMSE</b> normalised mean-square error of the channel estimate, taken as Gaussian"
+    )
+    return Plan("nmse_db", values, _WITH_AND_WITHOUT_SURFACE, waives_floor=True, key=key)
+
+
+def _against_rate(settings: Settings) -> Plan:
+    floor_db = settings.scenario.snr_min_db
+    highest = _highest_rate(settings)
+    step = round_step(highest / _MOST_RATES)
+    # The first is almost no demand, at which even a weak direct link shows.
+    rates = step * np.append(0.1, np.arange(1, math.ceil(highest / step) + 1))
+    floors = tuple(round(floor_db_for(float(rate)), 7) for rate in rates)
+    chart = partial(rate_chart, now=None if floor_db is None else float(rate_of(np.array(floor_db))))
+    if settings.own is None:
+        return Plan("snr_min_db", floors, ("exact", "relay", "no_irs"), chart=chart)
+    remark = "There is no relay: it needs the two hops apart, and your channels hold only their product."
+    return Plan("snr_min_db", floors, _WITH_AND_WITHOUT_SURFACE, remark=remark, chart=chart)
+
+
+def _highest_rate(settings: Settings) -> int:
+    """A little more than any link can carry on the current channel, whatever its errors."""
+    scenario = settings.scenario
+    full_power = watts(scenario.p_max_dbm) / watts(scenario.noise_dbm)
+    rate = math.log2(1 + full_power * float(strengths(settings.channel()).sum()) ** 2)
+    if settings.own is None:
+        rate = max(rate, math.log2(1 + full_power * 2 * float(np.min(hop_gains(scenario, 0, 1)))) / 2)
+    return min(math.ceil(rate + 0.5), _HIGHEST_RATE)
+
+
+def _every_draw(bench: Workbench, settings: Settings) -> Iterator[Content]:
+    if settings.own is None or len(settings.own.array) == 1:
+        yield Content()
+        return
+    scenario, n = settings.scenario, settings.scenario.n
+    curves = bench.sweep(settings, Study(scenario, "n", (n,), ("exact",), len(settings.own.array)))
+    ee, on, infeasible = (
+        curves.mean("exact", quantity)[0] for quantity in ("ee", "elements_on", "infeasible")
+    )
+    best = "optimal EE" if scenario.antennas == 1 else "best EE found"
+    served = f", with {on:.2f} of {n} elements on" if infeasible < 1 else ""
+    unserved = f" {100 * infeasible:.3g} % are infeasible and count as zero." if infeasible else ""
+    mean = f"the {best} averages <b>{ee:.7g} {EE_UNIT}</b>"
+    yield Content(html=f"Over all {curves.draws:,} channels, {mean}{served}.{unserved}")
+
+
+CURVE_VIEWS = {
+    "ee_vs_n": curve_view("EE against surface size", _against_n, ("perfect_csi", "gap")),
+    "ee_vs_chi": curve_view("EE against SNR demand", _against_floor, ("perfect_csi", "gap")),
+    "ee_vs_bits": curve_view("EE against phase resolution", _against_bits),
+    "ee_vs_xi": curve_view("EE against error radius", _against_xi),
+    "ee_vs_nmse": curve_view("EE against estimation error", _against_nmse),
+    "ee_vs_rate": curve_view("Surface, relay or neither?", _against_rate),
+    "every_draw": View("All of your channels", _every_draw, is_chart=False),
+}

@@ -1,0 +1,61 @@
+"""The values that the dashboard sweeps a field over."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from irs_dash.app.settings import CONTROLS, Settings
+from irs_dash.model.scenario import PARAMETERS, Scenario
+
+CLASHES = "Values that clash with another setting are left out."
+
+
+def spaced(name: str, first: float, last: float, most_steps: int = 15) -> tuple[Any, ...]:
+    """Both ends, and round numbers between them."""
+    parameter, (first, last) = PARAMETERS[name], sorted((first, last))
+    between: Iterable[float] = ()
+    if parameter.logarithmic and first > 0:
+        between = (float(f"{value:.2g}") for value in np.geomspace(first, last, 9))
+    elif last - first > 1e-300:
+        step = round_step(max((last - first) / most_steps, parameter.kind is int))
+        between = (
+            float(f"{(math.floor(first / step) + index) * step:.12g}") for index in range(most_steps + 2)
+        )
+    values = {first, last, *(value for value in between if first < value < last)}
+    return tuple(sorted(map(parameter.kind, values)))
+
+
+def round_step(least: float) -> float:
+    """The next 1, 2 or 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= least * (1 - 1e-9))
+
+
+def chosen_values(settings: Settings, option: str, most_steps: int = 15) -> tuple[Any, ...]:
+    """For the field that `option` names: between the ends that were typed, or else those of its slider."""
+    name, parameter = settings.options[option], CONTROLS[settings.options[option]]
+    assert parameter.slider is not None
+    first, last, _ = parameter.slider
+    if settings.own is not None:
+        last = settings.own.sizes.get(name, last)
+    typed = settings.options[f"{option}_from"], settings.options[f"{option}_to"]
+    first = first if typed[0] is None else parameter.check(name, typed[0])
+    last = last if typed[1] is None else parameter.check(name, typed[1])
+    return spaced(name, first, last, most_steps)
+
+
+def allowed(scenario: Scenario, name: str, values: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Leaves out values that clash with another field, such as a P_on below P_off."""
+    if PARAMETERS[name].group not in ("power", "geometry"):
+        return values
+    return tuple(value for value in values if fits(scenario, **{name: value}))
+
+
+def fits(scenario: Scenario, **changes: Any) -> bool:
+    try:
+        scenario.replace(**changes)
+    except ValueError:
+        return False
+    return True

@@ -1,0 +1,64 @@
+"""The Sweep tab: curves over any one parameter, or a heat map over two."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from irs_dash.app.settings import Settings
+from irs_dash.app.views import methods
+from irs_dash.app.views.curves import Plan, averaged, draw_curves, further_notes, plan_lines, study_lines
+from irs_dash.app.views.spacing import CLASHES, allowed, chosen_values, fits
+from irs_dash.app.views.view import Content, View
+from irs_dash.app.workbench import Study, Workbench
+from irs_dash.charts.maps import heat_chart
+
+_TOOLS = ("axis", "axis_from", "axis_to", "axis2", "axis2_from", "axis2_to", "quantity", "scheme")
+
+
+def _plan(settings: Settings) -> Plan:
+    name, wanted = settings.options["axis"], chosen_values(settings, "axis")
+    values = allowed(settings.scenario, name, wanted) or wanted
+    settings.scenario.replace(**{name: values[0]})  # Says why, if every value clashes.
+    listed, remark = methods.names(settings), "" if values == wanted else CLASHES
+    return Plan(name, values, listed, settings.options["quantity"], remark=remark, key=methods.key(listed))
+
+
+def _grid(settings: Settings) -> tuple[Study, str]:
+    scenario, options = settings.scenario, settings.options
+    first, second = options["axis"], options["axis2"]
+    if first == second:
+        raise ValueError("A heat map needs two different parameters: change one of them.")
+    wanted = chosen_values(settings, "axis"), chosen_values(settings, "axis2")
+    across = allowed(scenario, first, wanted[0]) or wanted[0]
+    up = tuple(y for y in wanted[1] if all(fits(scenario, **{first: x, second: y}) for x in across))
+    values = across, up or wanted[1]
+    study = Study(scenario, (first, second), values, (options["scheme"],), options["draws"])
+    return study, "" if values == wanted else CLASHES
+
+
+def _draw(bench: Workbench, settings: Settings) -> Iterator[Content]:
+    if settings.options["axis2"] == "none":
+        yield from draw_curves(_plan(settings), bench, settings)
+        return
+    study, remark = _grid(settings)
+    curves = bench.sweep(settings, study)
+    chart = heat_chart(curves, study.methods[0], settings.options["quantity"], settings.scenario)
+    sentences = [chart.caption, averaged(settings, [curves], has_bands=False), remark]
+    caption = " ".join(filter(None, [*sentences, *further_notes(bench, settings, [curves])]))
+    yield Content(replace(chart, caption=caption))
+
+
+def _python(settings: Settings) -> list[str]:
+    if settings.options["axis2"] == "none":
+        return plan_lines(_plan(settings), settings)
+    return study_lines(settings, _grid(settings)[0], settings.options["quantity"])
+
+
+SWEEP = View(
+    "Sweep any parameter",
+    _draw,
+    ("draws", *_TOOLS),
+    has_curves=True,
+    python=_python,
+    tools=_TOOLS,
+    is_wide=True,
+)

@@ -1,0 +1,129 @@
+"""A sweep over two fields as a heat map. Over the surface's position, that is a map of the site."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from irs_dash.charts import theme
+from irs_dash.charts.curves import quantity_title
+from irs_dash.charts.scales import Scale, scale_of
+from irs_dash.charts.theme import Chart, Json
+from irs_dash.model.scenario import Scenario, position
+from irs_dash.model.units import Floats
+from irs_dash.studies.sweeps import Sweep, axes_of, style_in
+
+POSITION = "irs_x_m", "irs_y_m"
+_NODES = {
+    "tx": ("Transmitter", "triangle-up", theme.INK, "bottom center"),
+    "rx": ("Receiver", "circle", theme.INK, "bottom center"),
+    "irs": ("Surface", "square", theme.RED, "top center"),
+}
+
+
+def heat_chart(curves: Sweep, method: str, quantity: str = "ee", now: Scenario | None = None) -> Chart:
+    """`now` is marked on the map."""
+    axes, means = axes_of(curves), curves.mean(method, quantity)
+    names, is_site = list(axes), set(axes) == set(POSITION)
+    if quantity != "infeasible":
+        means[curves.mean(method, "infeasible") == 1] = np.nan
+    if is_site and names[0] != POSITION[0]:
+        names, means = names[::-1], means.T
+    across, up = (scale_of(name, axes[name]) for name in names)
+    style, is_blank = style_in(curves, method), np.isnan(means)
+
+    title = quantity_title(curves, quantity)
+    heat = theme.heat(across.places, up.places, means[np.ix_(across.order, up.order)].T, title)
+    traces = [heat | {"name": style.label, "hovertemplate": "%{z:.4g} at %{x:.4g}, %{y:.4g}"}]
+    layout: Json = {
+        "xaxis": across.axis(showgrid=False),
+        "yaxis": up.axis(showgrid=False),
+        "plot_bgcolor": theme.BLANK,
+        "annotations": [],
+        "uirevision": " ".join(names),
+    }
+    if is_site:
+        if not is_blank.all():
+            traces[0]["colorscale"] = _evened(heat["colorscale"], means[~is_blank])
+        traces += _site(now or curves.scenario, has_surface=now is not None)
+        layout["xaxis"] |= {"constrain": "domain", "range": _extent(across, curves.scenario, "x")}
+        layout["yaxis"] |= {"constrain": "domain", "range": _extent(up, curves.scenario, "y")}
+        layout["yaxis"]["scaleanchor"] = "x"
+    elif now is not None:
+        traces += _now(across.place_of(getattr(now, names[0])), up.place_of(getattr(now, names[1])))
+    caption = f"{style.label}: {style.meaning}."
+    if is_blank.any():
+        caption += " Grey cells are infeasible."
+    return Chart(theme.figure(traces, **layout), curves.table(), caption)
+
+
+def _evened(colours: list[list[Any]], known: Floats) -> list[list[Any]]:
+    """Two sharp peaks, at the ends of the link, would otherwise leave the rest of the site in one colour."""
+    stops = np.array([stop for stop, _ in colours])
+    if not np.ptp(known):
+        return colours
+    shares = (np.quantile(known, stops) - known.min()) / np.ptp(known)
+    return [
+        [stop, colour]
+        for stop, (_, colour) in zip((0.75 * shares + 0.25 * stops).tolist(), colours, strict=True)
+    ]
+
+
+def _extent(scale: Scale, scenario: Scenario, axis: str) -> list[float]:
+    """The cells edge to edge, and both ends of the link with room for their names."""
+    places = scale.places
+    first, last = (places[1] - places[0], places[-1] - places[-2]) if len(places) > 1 else (1, 1)
+    room = 0.12 * math.dist(position(scenario, "tx"), position(scenario, "rx"))
+    ends = [getattr(scenario, f"{node}_{axis}_m") for node in ("tx", "rx")]
+    return [
+        float(min(places[0] - first / 2, min(ends) - room)),
+        float(max(places[-1] + last / 2, max(ends) + room)),
+    ]
+
+
+def _site(scenario: Scenario, has_surface: bool) -> list[Json]:
+    places = {node: position(scenario, node) for node in _NODES}
+
+    def path(name: str, nodes: tuple[str, ...], line: Json) -> Json:
+        x, y, _ = np.array([places[node] for node in nodes]).T
+        return theme.scatter(name, x, y, line=line, hoverinfo="skip")
+
+    direct, dash = "Direct path", "dash"
+    if scenario.direct_blocked:
+        direct, dash = "Direct path, blocked", "dot"
+    elif scenario.direct_loss_db:
+        direct += f", {scenario.direct_loss_db:g} dB down"
+    traces = [path(direct, ("tx", "rx"), {"color": theme.MUTED, "dash": dash, "width": 1.6})]
+    if has_surface:
+        traces.append(path("By the surface", ("tx", "irs", "rx"), {"color": theme.RED, "width": 2}))
+    for node, (name, symbol, colour, side) in _NODES.items():
+        if has_surface or node != "irs":
+            x, y, z = places[node]
+            traces.append(
+                theme.scatter(
+                    name,
+                    [x],
+                    [y],
+                    "markers+text",
+                    text=[f"<b>{name}</b>"],
+                    textposition=side,
+                    textfont={"color": colour},
+                    showlegend=False,
+                    cliponaxis=False,
+                    marker={
+                        "color": colour,
+                        "size": 14,
+                        "symbol": symbol,
+                        "line": {"color": "white", "width": 1},
+                    },
+                    hovertemplate=f"({x:g}, {y:g}, {z:g}) m",
+                )
+            )
+    return traces
+
+
+def _now(x: float | None, y: float | None) -> list[Json]:
+    if x is None or y is None:
+        return []
+    marker = {"color": theme.RED, "size": 13, "symbol": "cross", "line": {"color": "white", "width": 1}}
+    return [theme.scatter("Now", [x], [y], "markers", marker=marker, hoverinfo="skip")]

@@ -1,0 +1,283 @@
+"""Why a surface works: every path as an arrow, drawn tip to tail. Ours, not the letter's.
+
+Lengths are received amplitudes over the noise's, so a distance from the start is the root of an SNR.
+Every trace keeps its count of points whatever the phases, so that the page can glide between two figures.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from irs_dash.charts import theme
+from irs_dash.charts.theme import Chart, Json
+from irs_dash.model.uncertainty import Uncertainty, promise
+from irs_dash.model.units import Complexes, Flags, Floats, Integers, format_db, watts
+from irs_dash.solvers.solution import Solution
+
+_GAP = complex(np.nan, np.nan)
+_CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 181))
+_SQUARE = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j, -1 - 1j, _GAP])
+_HEAD = np.array([0, -1 + 0.45j, -1 - 0.45j, 0, _GAP])
+_TILES_A_ROW = 64
+_FEWEST_TILE_PLACES = 32
+# A floor further out than this many chains would shrink the chain to a dot.
+_FURTHEST_FLOOR = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """These elements and phases, on the channel and with the beam of `solution`, at some power."""
+
+    solution: Solution
+    power_w: float
+    active: Flags
+    phases: Floats
+
+    @property
+    def arrows(self) -> Complexes:
+        """The direct path, then each element's, which is zero while that element is off.
+
+        A common phase means nothing. The sum points to the right, or the direct path if nothing is shifted.
+        """
+        channel = self.solution.channel
+        seen = channel.reshape(len(channel), -1) @ self.solution.beamformer
+        arrows = self._scale * seen * np.append(1, self.active * np.exp(1j * self.phases))
+        turned: Complexes = arrows * np.exp(-1j * np.angle(arrows.sum() if self.phases.any() else arrows[0]))
+        return turned
+
+    @property
+    def margin(self) -> float:
+        """The radius of the error disc. With Gaussian errors, what the outage guarantee gives up."""
+        solution, count = self.solution, int(self.active.sum())
+        if solution.scenario.nmse_db is None:
+            return self._scale * solution.xi * math.sqrt(1 + count)
+        errors = Uncertainty(
+            np.zeros(1), np.array([self._scale * solution.error_std]), solution.scenario.outage
+        )
+        length = float(abs(self.arrows.sum()))
+        return max(0.0, length - float(errors.guaranteed(np.array([[length]]), np.array([count]))[0, 0]))
+
+    @property
+    def _scale(self) -> float:
+        return math.sqrt(self.power_w / watts(self.solution.scenario.noise_dbm))
+
+
+@dataclass(frozen=True)
+class _Frame:
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+
+def chain_of(solution: Solution) -> Chain:
+    """An infeasible design sends nothing, so it is drawn at full power."""
+    power = solution.power_w or watts(solution.scenario.p_max_dbm)
+    return Chain(solution, power, solution.active, solution.phases)
+
+
+def phasor_chart(chain: Chain, framed: Sequence[Chain] = ()) -> Chart:
+    """The frame holds the `framed` chains too, so that it stays still as one changes into another."""
+    arrows, scenario = chain.arrows, chain.solution.scenario
+    joints, floor = np.append(0, np.cumsum(arrows)), math.sqrt(chain.solution.snr_min)
+    frame = _frame(framed or [chain], chain, floor)
+    tiles, side = _tiles(len(chain.active), frame)
+    total, head = joints[-1], 0.02 * frame.width
+
+    disc = "Worst error" if scenario.nmse_db is None else f"Error margin {promise(scenario)}"
+    traces = [
+        *_floor(floor, frame),
+        _trace(
+            "Sum at the receiver", [0, total], _line(theme.translucent(theme.GREEN, 0.3), 15), legendrank=3
+        ),
+        _filled(disc, total + chain.margin * _CIRCLE, theme.ORANGE, 0.35, legendrank=4),
+        *_arrows("Direct path", joints[:2], theme.INK, head, 1),
+        *_arrows("One path for each element that is on", joints[1:], theme.BLUE, head, 2),
+        *_surface(chain, tiles, side, frame),
+        _dot("Start", 0, theme.INK),
+        _dot("Sum", total, theme.GREEN),
+        _label("Start", -0.6 * head, theme.INK, "middle left"),
+        _label("Sum", total + chain.margin + 0.3 * head, theme.GREEN, "middle right"),
+        *_names(chain, joints, head),
+        _targets(chain, tiles, (joints[1:-1] + joints[2:]) / 2),
+    ]
+    hidden = {"visible": False, "fixedrange": True}
+    layout: Json = {
+        "xaxis": hidden | {"range": [frame.left, frame.right]},
+        "yaxis": hidden | {"range": [float(tiles.imag.min()) - 0.7 * side, frame.top], "scaleanchor": "x"},
+        "margin": {"l": 4, "r": 4, "t": 4, "b": 4},
+        # Only other phases or elements glide. A moving slider must be followed at once.
+        "meta": {"glides": repr(scenario)},
+    }
+    columns = {
+        "element": np.arange(len(arrows)),
+        "active": np.append(True, chain.active),
+        "phase_rad": np.append(0, chain.phases),
+        "arrow_re": arrows.real,
+        "arrow_im": arrows.imag,
+        "error_radius": np.full(len(arrows), chain.margin),
+        "floor_radius": np.full(len(arrows), floor),
+    }
+    caption = (
+        f"Each arrow is one path's amplitude and phase at {1000 * chain.power_w:.4g} mW. They add tip to "
+        "tail, and the signal-to-noise ratio (SNR) is the square of the sum's length."
+    )
+    if floor:
+        caption += " The whole error disc must lie beyond the floor's circle."
+    return Chart(theme.figure(traces, **layout), columns, caption)
+
+
+def element_near(chart: Chart, x: float, y: float) -> int | None:
+    """The number of the element whose tile or arrow lies at this point of a `phasor_chart`."""
+    targets, (left, right) = chart.figure["data"][-1], chart.figure["layout"]["xaxis"]["range"]
+    distances = np.hypot(np.array(targets["x"], float) - x, np.array(targets["y"], float) - y)
+    nearest = int(np.nanargmin(distances))
+    return int(targets["customdata"][nearest]) if distances[nearest] < 0.025 * (right - left) else None
+
+
+def _frame(chains: Sequence[Chain], shown: Chain, floor: float) -> _Frame:
+    def outline(chain: Chain) -> Complexes:
+        joints = np.append(0, np.cumsum(chain.arrows))
+        return np.append(joints, joints[-1] + min(chain.margin, np.abs(joints).max()) * _CIRCLE[::45])
+
+    points = np.concatenate(list(map(outline, chains)))
+    reach = float(np.abs(points).max()) or floor or 1.0
+    if floor <= _FURTHEST_FLOOR * reach:
+        reach = max(reach, floor)
+    # The chain on show uses up the room around the others before it moves the frame.
+    room, own = 0.05 * reach, outline(shown)
+    return _Frame(
+        float(min(points.real.min() - 2 * room, own.real.min() - room / 4)),
+        float(max(reach + 2.4 * room, own.real.max() + room)),
+        float(min(points.imag.min() - room, own.imag.min() - room / 4, -2 * room)),
+        float(max(points.imag.max() + room / 2, own.imag.max() + room / 4, 2 * room)),
+    )
+
+
+def _tiles(n: int, frame: _Frame) -> tuple[Complexes, float]:
+    """The middle of each element's tile beneath the frame, and their spacing."""
+    across = math.ceil(n / math.ceil(n / _TILES_A_ROW))
+    side = frame.width / (max(across, _FEWEST_TILE_PLACES) + 1)
+    row, column = np.divmod(np.arange(n), across)
+    return frame.left + side * (column + 1) + 1j * (
+        frame.bottom - 0.03 * frame.width - side * (row + 0.5)
+    ), side
+
+
+def _floor(radius: float, frame: _Frame) -> list[Json]:
+    if not radius:
+        return []
+    name = f"SNR floor, {format_db(radius**2)}"
+    if radius > frame.right:
+        return [_label(f"{name}: far beyond →", complex(frame.right, frame.top), theme.RED, "bottom left")]
+    # Cut off beneath, clear of the tiles.
+    circle = radius * np.exp(2j * np.pi * np.linspace(0, 1, 721))
+    inside = circle.real + 1j * np.maximum(circle.imag, frame.bottom)
+    height = min(0.97 * frame.top, radius)
+    corner = complex(math.sqrt(radius**2 - height**2), height)
+    is_far = radius > 0.5 * frame.right
+    return [
+        _filled(name, inside, theme.RED, 0.07, showlegend=False) | {"line": {"width": 0}},
+        _trace(name, np.where(inside == circle, circle, _GAP), _line(theme.RED, 3), legendrank=5),
+        _label("Too weak: inside the SNR floor ", corner, theme.RED, "bottom left")
+        if is_far
+        else _label("  SNR floor", corner, theme.RED, "bottom right"),
+    ]
+
+
+def _arrows(name: str, joints: Complexes, colour: str, longest_head: float, rank: int) -> list[Json]:
+    arrows = np.diff(joints)
+    heads = np.minimum(0.6 * np.abs(arrows), longest_head) * np.exp(1j * np.angle(arrows))
+    return [
+        _trace(name, joints, _line(colour, 2.5), legendrank=rank),
+        _solid(name, joints[1:, None] + heads[:, None] * _HEAD, colour),
+    ]
+
+
+def _names(chain: Chain, joints: Complexes, head: float) -> list[Json]:
+    """Beside a chain that is straight enough to leave room for them."""
+    count = int(chain.active.sum())
+    is_straight = abs(joints[-1]) > max(0.8 * np.abs(np.diff(joints)).sum(), 15 * head)
+    direct = "Direct path" if is_straight and joints[1] else ""
+    reflected = f"{count} reflected path{'' if count == 1 else 's'}" if is_straight and count else ""
+    middle = joints[np.argmin(np.abs(joints - (joints[1] + joints[-1]) / 2))]
+    return [
+        _label(direct, joints[1] / 2 + 0.9j * head, theme.INK, "top center"),
+        _label(reflected, middle - 0.9j * head, theme.BLUE, "bottom center"),
+    ]
+
+
+def _surface(chain: Chain, tiles: Complexes, side: float, frame: _Frame) -> list[Json]:
+    """A tile for each element. One that is on has a needle that shows its phase shift."""
+    on = chain.active.astype(float)
+    squares = 0.45 * side * _SQUARE
+    needles = 0.42 * side * on * np.exp(1j * chain.phases)
+    text = f"The surface: {chain.active.sum()} of {len(on)} elements on. Needles show their phase shifts."
+    corner = complex(frame.left + 0.55 * side, frame.bottom - 0.028 * frame.width)
+    return [
+        _solid("Surface", tiles[:, None] + squares, theme.FAINT),
+        _solid("Surface", tiles[:, None] + on[:, None] * squares, theme.BLUE),
+        _trace(
+            "Surface",
+            tiles[:, None] + needles[:, None] * np.array([0, 1, _GAP]),
+            _line("white", 2.2),
+            showlegend=False,
+        ),
+        _label(text, corner, theme.MUTED, "top right") | {"text": [text]},
+    ]
+
+
+def _targets(chain: Chain, tiles: Complexes, middles: Complexes) -> Json:
+    """Unseen points that answer to the pointer."""
+    numbers: Integers = np.tile(np.arange(1, len(tiles) + 1), 2)
+    points = np.append(tiles, np.where(chain.active, middles, _GAP))
+    return theme.scatter(
+        "Elements",
+        points.real,
+        points.imag,
+        "markers",
+        marker={"color": theme.BLUE, "opacity": 0},
+        customdata=numbers.tolist(),
+        hovertemplate="Element %{customdata}<extra></extra>",
+        showlegend=False,
+    )
+
+
+def _line(colour: str, width: float) -> Json:
+    return {"color": colour, "width": width}
+
+
+def _trace(name: str, points: Any, line: Json, **style: Any) -> Json:
+    flat = np.ravel(points).astype(complex)
+    return theme.scatter(name, flat.real, flat.imag, line=line, hoverinfo="skip", **style)
+
+
+def _filled(name: str, outline: Complexes, colour: str, opacity: float, **style: Any) -> Json:
+    return _trace(
+        name, outline, _line(colour, 2), fill="toself", fillcolor=theme.translucent(colour, opacity), **style
+    )
+
+
+def _solid(name: str, outlines: Complexes, colour: str) -> Json:
+    return _trace(name, outlines, _line(colour, 0), fill="toself", fillcolor=colour, showlegend=False)
+
+
+def _dot(name: str, point: complex, colour: str) -> Json:
+    marker = {"color": colour, "size": 9, "line": _line("white", 1)}
+    return theme.scatter(
+        name, [point.real], [point.imag], "markers", marker=marker, hoverinfo="skip", showlegend=False
+    )
+
+
+def _label(text: str, point: complex, colour: str, side: str) -> Json:
+    style = {"text": [f"<b>{text}</b>"], "textposition": side, "textfont": {"color": colour}}
+    return theme.scatter(
+        "Label", [point.real], [point.imag], "text", hoverinfo="skip", showlegend=False, **style
+    )
