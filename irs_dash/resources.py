@@ -16,6 +16,7 @@ LESSONS = {
     "3-alternating-optimisation": "How AO works, and when it fails",
     "4-branch-and-bound": "How B&B proves optimality, and the exact shortcut",
     "5-your-own-solver": "Write a solver, and measure its gap",
+    "6-is-it-worth-it": "Is the surface worth it, and where?",
 }
 
 

@@ -57,7 +57,7 @@ PRESETS = {
     ),
     "one_bit": Preset(
         "A 1-bit surface",
-        "Left chart: one bit keeps 79 % of the EE of continuous phases, two bits keep 94 %, "
+        "Top left chart: one bit keeps 79 % of the EE of continuous phases, two bits keep 94 %, "
         "and three keep 98 %.",
         {"phase_bits": 1, "chi": 0.1, "tab": "design"},
     ),
@@ -66,5 +66,11 @@ PRESETS = {
         "Without the surface there is no link at all. With it, EE falls as the error radius grows, until no "
         "design can guarantee the 0 dB floor.",
         {"direct_blocked": True, "xi": 1e-7, "snr_min_db": 0, "phase_bits": 2, "tab": "design"},
+    ),
+    "worth_it": Preset(
+        "Is the surface worth it?",
+        "Bottom right chart: the direct path is clear, and the surface is near the transmitter. The direct "
+        "link wins up to about 4.8 bit/s/Hz, a relay up to about 6.2, and the surface beyond that.",
+        {"direct_gain_db": -20, "irs_x_m": 0, "irs_y_m": 5, "snr_min_db": 20, "tab": "design"},
     ),
 }

@@ -57,6 +57,8 @@ def read_the_code(page):
 
 def test_the_lessons_open_from_the_app(visit, context):
     screen = visit().tab("learn")
+    expect(screen.root.locator("[data-panel=learn] h2").first).to_have_text("What is an IRS?")
+    expect(screen.plot("phasors")).to_be_in_viewport()
     equations = screen.root.locator("mjx-container[display]")
     expect(equations).to_have_count(3)
     expect(screen.root.locator("[data-panel=learn]")).not_to_contain_text("$")

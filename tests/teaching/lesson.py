@@ -3,9 +3,12 @@
 import re
 
 import nbformat
+import numpy as np
 
 import irs_dash as irs
 from irs_dash.resources import LESSONS, NOTEBOOKS
+
+RATES = np.arange(1, 25) / 2
 
 
 class Lesson:
@@ -33,3 +36,21 @@ class Lesson:
 
 def milliwatts(solution, digits=1):
     return f"{solution.power_w * 1000:.{digits}f}"
+
+
+def against_rate(scenario):
+    """The mean EE of each kind of link at the `RATES`."""
+    floors = 10 * np.log10(2**RATES - 1)
+    curves = irs.sweep(scenario, "snr_min_db", floors, methods=["exact", "relay", "no_irs"])
+    return {method: curves.mean(method) for method in curves.methods}
+
+
+def last_wins(means):
+    """Where each winner's run ends, in order: halfway to the next rate, as the chart's caption has it."""
+    last = {}
+    for index, rate in enumerate(RATES):
+        winner = max(means, key=lambda method: means[method][index])
+        if means[winner][index]:
+            assert winner not in list(last)[:-1]
+            last[winner] = round(float(rate) + 0.25, 1)
+    return last

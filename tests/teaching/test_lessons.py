@@ -11,7 +11,7 @@ import irs_dash as irs
 from irs_dash.app.settings import CONTROLS
 from irs_dash.resources import LESSONS, NOTEBOOKS
 from tests.app.visitor import Visitor
-from tests.teaching.lesson import Lesson, milliwatts
+from tests.teaching.lesson import Lesson, against_rate, last_wins, milliwatts
 
 
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("**/[!.]*.ipynb")), ids=lambda path: path.stem)
@@ -21,7 +21,7 @@ def test_the_notebook_runs_and_shows_a_dashboard(path):
     kinds = [kind for output in outputs for kind in output.get("data", {})]
     assert not [output for output in outputs if output.get("name") == "stderr"]
     assert kinds.count("application/vnd.jupyter.widget-view+json") == 1
-    assert kinds.count("application/vnd.plotly.v1+json") == (3 if path.stem == "tour" else 0)
+    assert kinds.count("application/vnd.plotly.v1+json") == (4 if path.stem == "tour" else 0)
 
 
 @pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))
@@ -48,7 +48,8 @@ def test_each_task_asks_a_question_about_controls_that_the_lesson_has(number):
         ),
         (1, {"OREO": "only reflecting-element optimisation", "OPA": "only power allocation"}),
         (1, {"MPAREA": "maximum power and all-reflecting-elements activation"}),
-        (2, {"CSI": "channel state information", "NMSE": "normalised mean-square error"}),
+        (1, {"CSI": "channel state information"}),
+        (2, {"NMSE": "normalised mean-square error"}),
         (3, {"DP": "dynamic programming"}),
     ],
 )
@@ -199,3 +200,49 @@ def test_lesson_4():
     assert smooth.trace.best_ee[0] == pytest.approx(lesson.solve(chi=0).ee)
     lesson.says(4, f"takes {smooth.iterations} iterations")
     lesson.says(5, f"Only {len(lesson.solve(n=100).channel)}.")
+
+
+def test_lesson_6():
+    lesson = Lesson(6)
+    scenario, above = lesson.scenario, {"irs_x_m": 0, "irs_y_m": 0}
+    assert f"consumes {scenario.p_relay_mw:g} mW" in lesson.text
+    assert f"a floor of {scenario.snr_min_db:g} dB" in lesson.text
+
+    halfway = against_rate(scenario)
+    assert list(last_wins(halfway)) == ["relay"]
+    assert (halfway["exact"] >= halfway["no_irs"]).all()
+    assert irs.sweep(scenario, "snr_min_db", [0], methods=["no_irs"]).mean("no_irs", "infeasible") > 0.98
+    lesson.says(1, f"its EE is {halfway['relay'][0]:.0f}, and the surface's {halfway['exact'][0]:.1f}")
+
+    xs, ys = np.arange(-20, 101, 10), [0, 10, 20]
+    places = irs.sweep(scenario, ("irs_x_m", "irs_y_m"), (xs, ys), methods=["exact"], draws=1)
+    usual, near, surface = lesson.solve(), lesson.solve(**above), places.mean("exact")
+    assert [surface[xs == end, 0].item() for end in (0, 80)] == pytest.approx([surface.max()] * 2)
+    assert surface[xs == 40, 0] == surface[(xs >= 0) & (xs <= 80), 0].min()
+    relay = irs.sweep(scenario, "irs_x_m", xs, methods=["relay"]).mean("relay")
+    assert xs[relay.argmax()] == 40
+    assert f"{scenario.irs_z_m:g} m above" in lesson.questions[1]
+    lesson.says(
+        2,
+        f"from {usual.ee:.4g} to {near.ee:.4g}",
+        f"with {near.elements_on} elements on instead of {usual.elements_on}",
+    )
+
+    last = last_wins(against_rate(scenario.replace(**above)))
+    assert list(last) == ["relay", "exact"]
+    lesson.says(3, f"From about {last['relay']:g} bit/s/Hz", f"out at about {last['exact']:g}.")
+    shown = Visitor(views=["ee_vs_rate"], draws=200, **vars(scenario) | above).views["ee_vs_rate"]["caption"]
+    assert f"relay up to about {last['relay']:g}, then the surface up to about {last['exact']:g}" in shown
+
+    frugal = against_rate(scenario.replace(p_on_mw=scenario.p_on_mw / 10, **above))
+    assert list(last_wins(frugal)) == ["exact"]
+    lesson.says(4, f"{frugal['exact'][0]:.0f} against {frugal['relay'][0]:.0f}")
+
+    last = last_wins(against_rate(scenario.replace(direct_gain_db=-20)))
+    assert list(last) == ["no_irs", "relay", "exact"]
+    assert lesson.solve(direct_gain_db=-20).elements_on == 0
+    lesson.says(
+        5,
+        f"direct link wins up to about {last['no_irs']:g} bit/s/Hz, the relay up to about {last['relay']:g},",
+        f"consume {scenario.n * scenario.p_off_mw:g} mW",
+    )

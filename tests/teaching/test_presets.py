@@ -6,6 +6,7 @@ import pytest
 import irs_dash as irs
 from irs_dash.app.presets import PRESETS
 from irs_dash.app.state import State
+from tests.teaching.lesson import against_rate, last_wins
 
 SIZES = range(10, 90, 10)
 
@@ -86,6 +87,16 @@ def blocked(scenario, text):
     assert (np.diff(curves.mean("exact")) <= 0).all()
     assert list(curves.mean("exact", "infeasible")[[0, -1]]) == [0, 1]
     assert f"the {scenario.snr_min_db:g} dB floor" in text
+
+
+def worth_it(scenario, text):
+    last = last_wins(against_rate(scenario))
+    assert list(last) == ["no_irs", "relay", "exact"]
+    assert (
+        f"direct link wins up to about {last['no_irs']:g} bit/s/Hz, a relay up to about {last['relay']:g},"
+        in text
+    )
+    assert irs.solve(scenario).ee > max(irs.solve(scenario, other).ee for other in ("no_irs", "relay"))
 
 
 @pytest.mark.parametrize("name", PRESETS)
