@@ -37,9 +37,9 @@ def load(path: str | os.PathLike[str]) -> Any:
     """
     data, name = read_saved(path, MAX_RESULT_BYTES), Path(path).name
     reader = {".mat": _from_matlab, ".csv": _from_table}.get(Path(path).suffix.lower())
-    sections = None if reader else read_document(data, name, MAX_RESULT_BYTES)
+    sections = {} if reader else read_document(data, name, MAX_RESULT_BYTES)
     try:
-        return _result(sections or (reader or _from_table)(data))
+        return _result(reader(data) if reader else sections)
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, csv.Error) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise ValueError(f"{quoted(name)} is not a whole irs-dash result: {cause}.") from None
@@ -82,7 +82,7 @@ def _from_table(data: bytes) -> Sections:
     is_utf16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))
     text = data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
     origin, *lines = text.splitlines() or [""]
-    words = origin.strip('",').split()
+    words = origin.strip('",;').split()
     if words[:2] != ["#", "irs-dash"] or len(words) != 4:
         raise ValueError("its first line is not '# irs-dash …'. For a file of channels, use load_channels")
     linked = read_link(words[3])
@@ -91,10 +91,13 @@ def _from_table(data: bytes) -> Sections:
     }
     sections: Sections = {"scenario": fields} | ({"source": linked} if "channels" in linked else {})
 
-    table = [[cell.strip() for cell in row] for row in csv.reader(lines) if any(map(str.strip, row))]
+    # A spreadsheet may have saved it again with its own separator.
+    separator = max(",;\t", key="".join(lines[:3]).count)
+    rows = csv.reader(lines, delimiter=separator)
+    table = [[cell.strip() for cell in row] for row in rows if any(map(str.strip, row))]
     if len(table) < 2 or any(len(row) != len(table[0]) for row in table):
-        raise ValueError("it needs a header, and rows of as many cells separated by commas")
-    cells = dict(zip(table[0], np.array(table[1:]).T, strict=True))
+        raise ValueError("it needs a header, and rows of as many cells")
+    cells = dict(zip(map(str.lower, table[0]), np.array(table[1:]).T, strict=True))
     if "phase_rad" in cells:
         return sections | {"solutions": solution_records(Scenario(**fields), cells)}
     if "scheme_id" in cells:

@@ -5,12 +5,14 @@ Reading takes whatever either format makes of a record, and fills in what format
 
 import dataclasses
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from irs_dash.model.parameter import quoted
 from irs_dash.model.scenario import PARAMETERS, Scenario
 from irs_dash.model.units import Floats
 from irs_dash.solvers.solution import Solution
@@ -40,7 +42,7 @@ def solution_record(solution: Solution) -> dict[str, Any]:
 def solution_from_record(scenario: Scenario, record: Record) -> Solution:
     bound = _number(record["upper_bound"])
     return Solution(
-        method=_text(record["method"]),
+        method=_method(_text(record["method"])),
         feasible=bool(record["feasible"]),
         **{name: _number(record[name]) for name in _FLOATS},
         error_std=_number(record.get("error_std", 0)),
@@ -119,7 +121,11 @@ def sweep_from_record(scenario: Scenario, record: Record, own_channels: bool = F
         tuple(PARAMETERS[name].check_swept(name, value) for value in _array(values, -1).tolist())
         for name, values in zip(names, saved, strict=True)
     )
-    methods, draws, points = tuple(record["mean"]), int(record["draws"]), math.prod(map(len, lists))
+    methods, draws, points = (
+        tuple(map(_method, record["mean"])),
+        int(record["draws"]),
+        math.prod(map(len, lists)),
+    )
     if not (1 <= len(names) <= 2 and methods and points and draws > 0):
         raise ValueError("it holds no curves")
 
@@ -172,12 +178,26 @@ def _channel_shape(scenario: Scenario) -> tuple[int, ...]:
     return (scenario.n + 1,) if scenario.antennas == 1 else (scenario.n + 1, scenario.antennas)
 
 
+def _method(name: str) -> str:
+    """Only a name that we could have written, since it goes on into charts and spreadsheets."""
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,62}", name):
+        raise ValueError(
+            f"{quoted(name)} is not a method's name, which has only letters, digits and underscores"
+        )
+    return name
+
+
 def _number(value: Any) -> float:
     return math.nan if value is None else float(value)
 
 
 def _array(value: Any, *shape: int) -> Floats:
-    return np.array(value, dtype=float).reshape(shape)
+    array = np.array(value, dtype=float)
+    if -1 not in shape and array.size != math.prod(shape):
+        raise ValueError(
+            f"a method has {array.size:,} values in a column where its scenario needs {math.prod(shape):,}"
+        )
+    return array.reshape(shape)
 
 
 def _complexes(value: Any, *shape: int) -> NDArray[np.complex128]:

@@ -179,6 +179,15 @@ def test_what_a_version_1_table_lacks_is_not_made_up():
     assert "does not hold the direct path" in str(stored)
 
 
+def test_a_table_from_a_spreadsheet_loads_but_a_formula_is_no_name(tmp_path):
+    origin, rows = (VERSION_1 / "sweep.csv").read_text().split("\n", 1)
+    (tmp_path / "a.csv").write_text(f"{origin};;\r\n{rows.replace(',', ';')}", encoding="utf-8-sig")
+    assert str(irs.load(tmp_path / "a.csv")) == str(irs.load(VERSION_1 / "sweep.csv"))
+    (tmp_path / "a.csv").write_text(f"{origin}\n{rows.replace(',ao,', ',=1+1,')}")
+    with pytest.raises(ValueError, match="'=1\\+1' is not a method's name"):
+        irs.load(tmp_path / "a.csv")
+
+
 def test_other_files_are_refused_by_name(tmp_path):
     savemat(tmp_path / "channels.mat", {"h": np.ones(3)})
     (tmp_path / "channels.csv").write_text("1,2,3\n")
