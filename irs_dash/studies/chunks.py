@@ -130,6 +130,8 @@ def _quantities(designs: Designs, optimum: Designs) -> list[Floats]:
     """In the order of QUANTITIES. NaN keeps a draw out of a mean that it has no value for."""
     if_feasible = np.where(designs.feasible, 1.0, np.nan)
     share = np.divide(designs.ee, optimum.ee, out=np.ones_like(designs.ee), where=optimum.ee > 0)
+    # Rounding can lift a tie above the optimum, which would print as a gap of −0.00.
+    share[(share > 1) & (share < 1 + 1e-9)] = 1
     return [
         designs.ee,
         np.where(optimum.feasible, 100 * (1 - share), np.nan),
