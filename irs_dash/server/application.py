@@ -57,6 +57,8 @@ def _configuration(access: Access, room: Room) -> Config:
     config.KernelManager.autorestart = False
     # Each line keeps what its page has not heard.
     config.MappingKernelManager.buffer_offline_messages = False
+    # A limit would drop a widget's messages, and counting them costs time.
+    config.ZMQChannelsWebsocketConnection.limit_rate = False
     # Our notebooks are signed at each start, and not in the user's own records.
     config.NotebookNotary = Config(db_file=":memory:", secret=os.urandom(32))
     if folder := folder_for_sockets():

@@ -67,7 +67,13 @@ class DisposableKernels(AsyncMappingKernelManager):
     async def start_kernel(self, **options: Any) -> str:  # type: ignore[override]
         parent: Any = super()
         async with self._launching:
-            return str(await parent.start_kernel(**options))
+            kernel_id: str = await parent.start_kernel(**options)
+        # Nothing watches it, and Jupyter would not connect a page to one that it takes to be starting.
+        parent.get_kernel(kernel_id).execution_state = "idle"
+        return kernel_id
+
+    def start_watching_activity(self, kernel_id: str) -> None:
+        """Jupyter would decode every message a second time, which is half of the server's work."""
 
     async def has_died(self, kernel_id: str) -> bool:
         kernel: Any = self.get_kernel(kernel_id) if kernel_id in self else None
@@ -77,11 +83,7 @@ class DisposableKernels(AsyncMappingKernelManager):
         if kernel_id in self and kernel_id not in self._ending:
             self._ending.add(kernel_id)
             parent: Any = super()
-            kernel: Any = self.get_kernel(kernel_id)
             try:
-                # Its streams are quiet once it has gone. Closed before, they can complain of queued events.
-                await kernel.provisioner.kill()
-                await kernel.provisioner.wait()
                 await parent.shutdown_kernel(kernel_id, now=True)
             finally:
                 self._ending.remove(kernel_id)
