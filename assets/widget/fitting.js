@@ -55,8 +55,10 @@ function stackPanels(layout) {
   layout.xaxis.domain = [0, 1];
   layout.xaxis2.domain = [0, 1];
   layout.xaxis.title.text = "";
-  layout.yaxis.domain = [0.56, 1];
+  layout.xaxis.showticklabels = false;
+  layout.yaxis.title.text = layout.yaxis.title.text.replace("Queue length", "Queue");
+  layout.yaxis.domain = [0.6, 1];
   for (const axis of [layout.yaxis2, layout.yaxis3]) {
-    if (axis) axis.domain = (axis.domain ?? [0, 1]).map((/** @type {number} */ share) => 0.45 * share);
+    if (axis) axis.domain = (axis.domain ?? [0, 1]).map((/** @type {number} */ share) => 0.55 * share);
   }
 }

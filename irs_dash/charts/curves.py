@@ -104,7 +104,7 @@ def curves_chart(
     shares = {method: current[method].mean(method, "infeasible") for method in methods if method in current}
     if shows_infeasible and quantity != "infeasible" and any(share.any() for share in shares.values()):
         traces += [_share(styles[method], scale, share) for method, share in shares.items()]
-        _make_room_for_shares(layout)
+        _make_room_for_shares(layout, is_now_left=now is not None and scale.is_in_left_half(now))
     if quantity == "gap" and "ao" in methods:
         close = [means[method] for method, style in styles.items() if method == "ao" or style.is_own]
         layout["yaxis"]["range"] = _gap_range(np.concatenate(close))
@@ -121,7 +121,7 @@ def curves_chart(
     return Chart(theme.figure(traces, **layout), stacked(tables))
 
 
-def _make_room_for_shares(layout: Json) -> None:
+def _make_room_for_shares(layout: Json, is_now_left: bool) -> None:
     layout["yaxis"]["domain"] = [0.35, 1]
     title, _, promise = layout["yaxis"]["title"]["text"].removeprefix("Worst-case ").partition("<br>")
     layout["yaxis"]["title"]["text"], layout["margin"] = title, theme.margin()
@@ -130,7 +130,8 @@ def _make_room_for_shares(layout: Json) -> None:
     above = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom", "bgcolor": "white"}
     layout["annotations"].append(theme.note("Infeasible draws", 0, 0.19, **above))
     if promise:
-        layout["annotations"].append(theme.note(promise, 0, 1, **above))
+        corner = {"x": 1, "xanchor": "right"} if is_now_left else {}
+        layout["annotations"].append(theme.note(promise, 0, 1, **above) | corner)
     layout["xaxis"]["anchor"] = "y2"
 
 

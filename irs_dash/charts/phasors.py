@@ -208,10 +208,14 @@ def _names(chain: Chain, joints: Complexes, head: float) -> list[Json]:
     direct = "Direct path" if is_straight and joints[1] else ""
     reflected = f"{count} reflected path{'' if count == 1 else 's'}" if is_straight and count else ""
     middle = joints[np.argmin(np.abs(joints - (joints[1] + joints[-1]) / 2))]
-    return [
-        _label(direct, joints[1] / 2 + 0.9j * head, theme.INK, "top center"),
-        _label(reflected, middle - 0.9j * head, theme.BLUE, "bottom center"),
-    ]
+
+    def beside(text: str, point: complex, colour: str) -> Json:
+        """On the side that is away from the sum."""
+        if point.imag < -0.1 * head:
+            return _label(text, point - 1.1j * head, colour, "bottom center")
+        return _label(text, point + 1.1j * head, colour, "top center")
+
+    return [beside(direct, joints[1] / 2, theme.INK), beside(reflected, middle, theme.BLUE)]
 
 
 def _surface(chain: Chain, tiles: Complexes, side: float, frame: _Frame) -> list[Json]:

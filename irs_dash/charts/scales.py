@@ -52,6 +52,10 @@ class Scale:
         """Plotly places a label on a logarithmic axis by its exponent."""
         return float(np.log10(place)) if self.is_logarithmic else place
 
+    def is_in_left_half(self, place: float) -> bool:
+        first, last = map(self.label_place, self.places[[0, -1]])
+        return 2 * self.label_place(place) < first + last
+
     @property
     def is_logarithmic(self) -> bool:
         return self.settings.get("type") == "log"
@@ -76,6 +80,8 @@ def scale_of(name: str, values: Sequence[Any]) -> Scale:
         settings["ticktext"] = [_tick(name, ordered[index]) for index in marked]
     elif is_logarithmic:
         settings["dtick"] = 1
+    elif parameter.logarithmic:
+        settings["minexponent"] = 3
     elif parameter.kind is int:
         settings |= theme.whole_ticks(places[-1] - places[0])
     return Scale(

@@ -11,7 +11,8 @@ from irs_dash.model.uncertainty import guaranteed_name
 from irs_dash.model.units import EE_UNIT, Complexes, format_db
 from irs_dash.solvers.solution import is_proven
 
-_MOST_DIALS = 8
+# More would wrap the answer line on a projector. The elements chart shows them all.
+_MOST_DIALS = 4
 
 
 def _draw(bench: Workbench, settings: Settings) -> Iterator[Content]:
