@@ -10,6 +10,7 @@ from string import Template
 from irs_dash.app.refresh import Shown, contents
 from irs_dash.app.settings import CONTROLS, Settings
 from irs_dash.app.views.catalogue import ANALYSIS_VIEWS, VIEWS
+from irs_dash.app.views.methods import function_name
 from irs_dash.app.workbench import Problem, Workbench
 from irs_dash.files.images import stamp_png, stamp_svg
 from irs_dash.files.results import csv_file, provenance, solutions_file
@@ -54,7 +55,7 @@ def python_lines(settings: Settings, views: Iterable[str]) -> str:
         if own.array.ndim == 3:
             picks.append("0" if antennas == 1 else f":{antennas}")
         lines += [f"channels = {own.python}", f"channel = channels[{', '.join(picks)}]"]
-    if own_names := [method.name for method in settings.methods if method.is_own]:
+    if own_names := [function_name(method.name) for method in settings.methods if method.is_own]:
         lines.append(f"# Define or import your own solvers here: {', '.join(own_names)}")
     blocks = []
     for name in views:

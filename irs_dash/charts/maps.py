@@ -14,6 +14,7 @@ from irs_dash.model.units import Floats
 from irs_dash.studies.sweeps import Sweep, axes_of, style_in
 
 POSITION = "irs_x_m", "irs_y_m"
+_LEAST_SPAN = 0.1
 _NODES = {
     "tx": ("Transmitter", "triangle-up", theme.INK, "bottom center"),
     "rx": ("Receiver", "circle", theme.INK, "bottom center"),
@@ -44,7 +45,7 @@ def heat_chart(curves: Sweep, method: str, quantity: str = "ee", now: Scenario |
     }
     if is_site:
         if not is_blank.all():
-            traces[0]["colorscale"] = _evened(heat["colorscale"], means[~is_blank])
+            traces[0] |= _site_colours(heat["colorscale"], means[~is_blank])
         traces += _site(now or curves.scenario, has_surface=now is not None)
         layout["xaxis"] |= {"constrain": "domain", "range": _extent(across, curves.scenario, "x")}
         layout["yaxis"] |= {"constrain": "domain", "range": _extent(up, curves.scenario, "y")}
@@ -57,16 +58,14 @@ def heat_chart(curves: Sweep, method: str, quantity: str = "ee", now: Scenario |
     return Chart(theme.figure(traces, **layout), curves.table(), caption)
 
 
-def _evened(colours: list[list[Any]], known: Floats) -> list[list[Any]]:
-    """Two sharp peaks, at the ends of the link, would otherwise leave the rest of the site in one colour."""
-    stops = np.array([stop for stop, _ in colours])
-    if not np.ptp(known):
-        return colours
-    shares = (np.quantile(known, stops) - known.min()) / np.ptp(known)
-    return [
-        [stop, colour]
-        for stop, (_, colour) in zip((0.75 * shares + 0.25 * stops).tolist(), colours, strict=True)
-    ]
+def _site_colours(colours: list[list[Any]], known: Floats) -> Json:
+    """A nearly flat site looks flat, and sharp peaks at the link's ends leave colours for the rest."""
+    top = float(known.max())
+    if np.ptp(known) <= _LEAST_SPAN * abs(top):
+        return {"zmin": top - _LEAST_SPAN * abs(top), "zmax": top} if top else {}
+    even = np.array([stop for stop, _ in colours])
+    stops = 0.75 * (np.quantile(known, even) - known.min()) / np.ptp(known) + 0.25 * even
+    return {"colorscale": [[stop, colour] for stop, (_, colour) in zip(stops.tolist(), colours, strict=True)]}
 
 
 def _extent(scale: Scale, scenario: Scenario, axis: str) -> list[float]:

@@ -45,11 +45,13 @@ def rate_chart(layers: Sequence[Layer], now: float | None) -> Chart:
     layout["uirevision"] = "rate"
     if peaks := [float(mean.max()) for mean in means.values() if mean.any()]:
         # The three links can lie a hundredfold apart. The top leaves room for the winners' names.
-        low, high = np.log10([max(min(peaks), max(peaks) / 300) / 3, max(peaks)])
-        layout["yaxis"] |= {"type": "log", "dtick": 1 if high - low > 1.3 else "D2", "tickformat": "~g"}
+        middles = [np.interp((start + stop) / 2, rates, means[method]) for method, start, stop in spans]
+        low, high = np.log10([max(min(peaks + middles), max(peaks) / 1000) / 2, max(peaks)])
+        layout["yaxis"] |= {"type": "log", "dtick": 1 if high - low > 1.6 else "D2", "tickformat": "~g"}
         layout["yaxis"]["range"] = [float(low), float(high + 0.28 * (high - low))]
     for method, start, stop in spans:
-        colour = style_of(method).colour
+        # The best design's own colour would be a second grey.
+        colour = theme.BLUE if method == "exact" else style_of(method).colour
         band = {
             "type": "rect",
             "x0": start,
@@ -61,7 +63,7 @@ def rate_chart(layers: Sequence[Layer], now: float | None) -> Chart:
         }
         layout["shapes"].append(band | {"fillcolor": theme.translucent(colour, 0.1), "line": {"width": 0}})
         if stop - start >= _NARROWEST_NAMED * rates[-1]:
-            verb = " wins" if stop - start >= 2 * _NARROWEST_NAMED * rates[-1] else ""
+            verb = " wins" if stop - start >= 3.5 * _NARROWEST_NAMED * rates[-1] else ""
             name = f"<b>{LINKS[method].capitalize()}{verb}</b>"
             place = {"yref": "paper", "yanchor": "top", "font": {"color": colour}}
             layout["annotations"].append(theme.note(name, (start + stop) / 2, 1, **place))

@@ -1,3 +1,6 @@
+import json
+import re
+
 import numpy as np
 import pytest
 from plotly.graph_objects import Figure
@@ -13,7 +16,8 @@ from tests.app.visitor import Visitor
     "values",
     [
         {},
-        {"n": 1, "draws": 1},
+        {"n": 1, "draws": 1, "phasor_flips": "1 9"},
+        {"n": 6, "antennas": 3, "nmse_db": 5, "chi": 0, "phase_bits": 2, "axis2": "outage", "draws": 2},
         {"n": 1024, "draws": 2},
         {"tau": 1, "chi": 1, "gap": True, "perfect_csi": True},
         {"tau": 0, "chi": 0, "node": 3},
@@ -26,9 +30,12 @@ from tests.app.visitor import Visitor
     ids=str,
 )
 def test_every_view_draws_a_valid_figure(values):
-    visitor = Visitor(views=ANALYSIS_VIEWS, **values).send("pin").edit(eta=0.5)
+    # The map takes long and ignores the pin, so it is drawn only once.
+    others = [name for name in ANALYSIS_VIEWS if name != "geometry"]
+    visitor = Visitor(views=others, **{"draws": 4, **values}).send("pin").edit(eta=0.5)
+    views = Visitor(views=["geometry"], **values).views | visitor.views
     for name in ("answer", *ANALYSIS_VIEWS):
-        view = visitor.views[name]
+        view = views[name]
         assert "irs-problem" not in view["html"], name
         assert not view["partial"]
         if VIEWS[name].is_chart:
@@ -104,6 +111,23 @@ def test_each_node_is_explained_by_its_fate():
         assert words[fate] in explain_node(search, index + 1)
 
 
-def test_the_watts_add_up_to_what_ee_divides_by():
-    bars, best = Visitor(tab="surface").views["consumption"]["figure"]["data"], irs.solve(irs.Scenario())
+@pytest.mark.parametrize("fields", [{}, {"antennas": 3, "p_chain_mw": 40}], ids=str)
+def test_the_watts_add_up_to_what_ee_divides_by(fields):
+    bars, best = (
+        Visitor(views=["consumption"], **fields).views["consumption"]["figure"]["data"],
+        irs.solve(irs.Scenario(**fields)),
+    )
     assert sum(bar["x"][0] for bar in bars) / 1000 == pytest.approx(np.log2(1 + best.snr) / best.ee)
+
+
+def test_an_unproven_answer_is_never_called_exact_or_optimal():
+    fields = {"antennas": 8, "rician_tx_db": -30, "chi": 0.6, "nmse_db": -20}
+    views = ["schemes", "evolution", "landscape", "phasors", "elements", "consumption", "ee_vs_nmse"]
+    visitor, best = Visitor(views=views, draws=2, **fields), irs.solve(irs.Scenario(**fields))
+    answer = visitor.views["answer"]
+    assert best.proven_gap > 1e-4
+    assert "the optimum is at most" in answer["extras"]["remark"]
+    assert f"{abs(best.beamformer[7]):.2f} at" in answer["html"]
+    for name in ("answer", *views):
+        shown = json.dumps([visitor.views[name][part] for part in ("html", "caption", "figure")])
+        assert not re.findall(r"(?i)exact\b|optimum|optimal|worst", shown), name

@@ -92,6 +92,7 @@ def draw_curves(plan: Plan, bench: Workbench, settings: Settings) -> Iterator[Co
             layers += [swept(role, (name,)) for role in scenarios if role != "no_floor"]
         except ValueError as error:
             failures += methods.failure(error)
+            plan = replace(plan, methods=tuple(other for other in plan.methods if other != name))
         yield content(name != late[-1])
 
 

@@ -64,8 +64,8 @@ def key(methods: Iterable[str], terms: str = "") -> str:
 
 def as_python(methods: Iterable[str]) -> str:
     """A list in which own solvers stand by the names of their functions."""
-    return f"[{', '.join(repr(name) if name in METHODS else _function(name) for name in methods)}]"
+    return f"[{', '.join(repr(name) if name in METHODS else function_name(name) for name in methods)}]"
 
 
-def _function(name: str) -> str:
+def function_name(name: str) -> str:
     return f"{name}_" if keyword.iskeyword(name) else name

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import irs_dash as irs
+from tests.browser.harness import wait_until
+
+CHAIN = "One path for each element that is on"
+# Notes where the chain's tip is at each redraw.
+WATCH_THE_TIP = f"""plot => {{
+    window.tips = [];
+    plot.on("plotly_react", () => tips.push(plot.data.find((trace) => trace.name === "{CHAIN}").x.at(-1)));
+}}"""
+
+
+def test_the_phasors_and_the_maps_answer_to_a_visitor(visit):
+    screen, best = visit("#v=1&tab=surface"), irs.solve(irs.Scenario())
+    problem, shown_ee = irs.Problem(irs.Scenario()), screen.card("phasors").locator("[data-figure=phasor_ee]")
+    straight = screen.traces("phasors")[CHAIN]["x"][-1]
+
+    def tip():
+        return screen.traces("phasors")[CHAIN]["x"][-1]
+
+    def click_target(index):
+        x, y = screen.plot("phasors").evaluate(
+            "(plot, i) => ['x', 'y'].map((a) => plot.data.at(-1)[a][i])", index
+        )
+        screen.click_at("phasors", x, y)
+
+    # The tile of an element that is off, then the arrow of one that is on.
+    off, on = int(best.active.argmin()), int(best.active.argmax())
+    click_target(off)
+    more = problem.evaluate(irs.Design(best.power_w, best.active | (np.arange(50) == off)))
+    expect(shown_ee).to_have_text(f"{more.ee:#.5g}")
+    click_target(50 + on)
+    expect(screen.field("phasor_flips")).to_have_value(" ".join(map(str, sorted([off + 1, on + 1]))))
+    screen.press("Best design").settle()
+    expect(shown_ee).to_have_text(f"{best.ee:#.5g}")
+    wait_until(lambda: tip() == straight)
+
+    screen.plot("phasors").evaluate(WATCH_THE_TIP)
+    screen.choose("phasor_phases", "unaligned")
+    used = best.channel[np.append(True, best.active)]
+    curled = straight * (used.sum() * np.exp(-1j * np.angle(used[0]))).real / np.abs(used).sum()
+    wait_until(lambda: tip() == pytest.approx(curled))
+    tips = screen.page.evaluate("tips")
+    assert tips == sorted(tips, reverse=True)
+    assert tips[0] > (straight + curled) / 2, "the chain jumped instead of gliding"
+
+    screen.click_at("geometry", 70, -8)
+    screen.expect_ee(irs.solve(irs.Scenario(irs_x_m=70, irs_y_m=-8, snr_min_db=10.51)))
+    screen.settle()
+    assert screen.traces("geometry")["By the surface"]["x"] == [0, 70, 80]
+
+    # On the same page, since loading one takes longer than all of this.
+    screen.page.evaluate("location.hash = 'v=1&tab=sweep&n=8&draws=3'")
+    expect(screen.field("axis2")).to_be_visible()
+    expect(screen.field("axis2_to")).to_have_count(0)
+    screen.choose("axis2", "tau").type("axis2_to", 0.5)
+    heat = screen.traces("sweep")["Exact"]
+    expected = irs.sweep(irs.Scenario(n=8, tau=0.5), "p_on_mw", heat["x"], draws=3, methods="exact")
+    assert heat["z"][-1] == pytest.approx(expected.mean("exact"))
+    assert b"<image" in screen.download("sweep", "svg")
