@@ -24,7 +24,7 @@ export interface Model {
 
 export interface StockModel {
   comm_live: boolean;
-  get(name: "gzipped"): DataView<ArrayBuffer>;
+  get(name: "gzipped"): string;
 }
 
 export interface StockView {

@@ -38,7 +38,8 @@ export async function loadPlotly(model, send) {
 /** @param {Model} model */
 async function runPlotly(model) {
   const source = await referredTo(model, model.get("_plotly") ?? "");
-  const text = new Blob([source.get("gzipped")]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const bytes = Uint8Array.from(atob(source.get("gzipped")), (character) => character.charCodeAt(0));
+  const text = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   // An exported notebook has an AMD loader, with which Plotly would register in place of setting its global.
   const script = new Blob(["const define = undefined;", await new Response(text).blob()], { type: "text/javascript" });
   const address = URL.createObjectURL(script);

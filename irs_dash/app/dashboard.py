@@ -168,9 +168,13 @@ class Dashboard(anywidget.AnyWidget):
     @traitlets.validate("scenario")
     def _check_scenario(self, proposal: Any) -> Any:
         state, scenario = self._session.state, proposal["value"]
-        if scenario is not state.settings.scenario:
-            require_scenario(scenario)
+        require_scenario(scenario)
+        if scenario != state.settings.scenario:
             settle(state.settings.values | vars(scenario), state.settings.own, None)
+        elif state.problem and scenario == self.scenario:
+            # No observer hears of an equal value, but assigning it should still mend a wrong control.
+            with self._session.changing():
+                state.use_scenario(scenario)
         return scenario
 
     @traitlets.observe("scenario")
@@ -197,7 +201,8 @@ class Dashboard(anywidget.AnyWidget):
         with self._showing:
             own = state.settings.own
             self._controls.show(lambda: state.values, own.highest if own else {})
-            self.scenario = state.settings.scenario
+            if self.scenario != state.settings.scenario:
+                self.scenario = state.settings.scenario
             # With many antennas this takes a while, which the controls should wait for only if asked to.
             if self._is_solution_observed:
                 self._solve()

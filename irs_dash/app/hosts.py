@@ -2,6 +2,7 @@
 
 import gzip
 import os
+from base64 import b64encode
 from collections.abc import Callable
 from typing import Any, ClassVar
 
@@ -15,13 +16,16 @@ from irs_dash.resources import plotly_js
 class PlotlySource(ipywidgets.Widget):  # type: ignore[misc]
     """Plotly's script as widget state, so that a saved notebook holds one copy for all its dashboards."""
 
-    gzipped = traitlets.Bytes().tag(sync=True)
+    # In Base64, because JupyterLab drops the bytes of a plain widget when it saves.
+    gzipped = traitlets.Unicode().tag(sync=True)
     _shared: ClassVar[Any] = None
 
     @classmethod
     def shared(cls) -> Any:
         if cls._shared is None or cls._shared.comm is None:
-            cls._shared = cls(gzipped=gzip.compress(plotly_js(), compresslevel=6, mtime=0))
+            cls._shared = cls(
+                gzipped=b64encode(gzip.compress(plotly_js(), compresslevel=6, mtime=0)).decode()
+            )
         return cls._shared
 
 

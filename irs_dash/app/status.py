@@ -10,6 +10,7 @@ from irs_dash.app.presets import PRESETS
 from irs_dash.app.settings import DEFAULTS
 from irs_dash.app.state import State
 from irs_dash.app.views.catalogue import TAB_VIEWS
+from irs_dash.files.channels import file_names
 from irs_dash.model.caveats import idle_fields
 
 
@@ -34,7 +35,7 @@ def state_update(
         outdated=outdated,
         pinned=settings.pinned is not None,
         reporting=is_reporting,
-        source=settings.source.get("channels", ""),
+        source=", ".join(file_names(settings.source.get("channels", ""))),
         link=exports.link(settings),
         python=exports.python_lines(settings, ("answer", *scripted)),
     )

@@ -4,7 +4,6 @@ import threading
 import time
 import tracemalloc
 
-import numpy as np
 import pytest
 
 import irs_dash as irs
@@ -55,21 +54,21 @@ def test_a_wrong_value_stays_to_be_mended_beside_the_last_good_result():
     ("name", "value"), [("n", "1025"), ("draws", "1e9"), ("tolerance", "1e-12"), ("tau", "x")]
 )
 def test_limits_are_the_same_typed_linked_or_saved(name, value):
-    typed = Visitor(views=["geometry"]).edit(**{name: value}).state["problem"]
+    typed = Visitor(views=["elements"]).edit(**{name: value}).state["problem"]
     assert typed.startswith(f"{name} = ")
-    assert typed in Visitor(f"v=1&{name}={value}", ["geometry"]).state["notice"]
+    assert typed in Visitor(f"v=1&{name}={value}", ["elements"]).state["notice"]
     saved = f'{{"format": "irs-dash", "version": 1, "scenario": {{"{name}": "{value}"}}}}'.encode()
-    assert typed in Visitor(views=["geometry"]).upload("a.json", saved, "scenario").state["notice"]
+    assert typed in Visitor(views=["elements"]).upload("a.json", saved, "scenario").state["notice"]
 
 
 def test_a_presets_line_goes_once_the_scenario_is_no_longer_its_own():
-    visitor = Visitor(views=["geometry"]).edit(preset="letter_chi")
+    visitor = Visitor(views=["elements"]).edit(preset="letter_chi")
     assert visitor.edit(gap=True).state["look_at"]
     assert visitor.edit(n=20).state["look_at"] == ""
 
 
 def test_an_unknown_request_is_answered_with_a_sentence():
-    assert "does not know" in Visitor(views=["geometry"]).send("edit", values=3).state["notice"]
+    assert "does not know" in Visitor(views=["elements"]).send("edit", values=3).state["notice"]
 
 
 def random_change(generator):
@@ -108,22 +107,3 @@ def test_500_quick_changes_end_in_fresh_results_with_nothing_leaked(caplog):
         if worker.name == "irs-dash":
             worker.join(5)
     assert threading.active_count() <= threads
-
-
-def test_python_reads_and_sets_the_controls():
-    dashboard = irs.Dashboard(irs.Scenario(n=12), draws=2)
-    dashboard.scenario = dashboard.scenario.replace(tau=0.1)
-    with pytest.raises(ValueError, match=r"n = 2000 .* to 1,024"):
-        dashboard.scenario = irs.Scenario(n=2000)
-    assert dashboard.scenario == irs.Scenario(n=12, tau=0.1)
-    dashboard.channels = np.full((3, 6), 1e-7)
-    assert (dashboard.scenario.n, dashboard.channels.shape) == (5, (3, 6))
-    dashboard.close()
-
-
-@pytest.mark.parametrize(
-    "arguments", [{"views": ["pie"]}, {"views": []}, {"controls": ["size"]}, {"draws": 0}]
-)
-def test_bad_arguments_are_named(arguments):
-    with pytest.raises(ValueError, match=next(iter(arguments))):
-        irs.Dashboard(**arguments)

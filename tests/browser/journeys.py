@@ -28,6 +28,17 @@ def sliders_move_the_three_charts(screen):
     assert screen.traces("evolution")["Queue length Q"]["y"] == [1, *irs.solve(scenario, "bnb").trace.q]
 
 
+def boxes_take_what_is_typed(screen):
+    """From the default scenario to N = 33, with Enter and never by leaving the box."""
+    screen.type("n", 260).type("tau", 0.33).expect_ee(irs.solve(irs.Scenario(n=260, tau=0.33)))
+    expect(screen.slider("n")).to_have_attribute("aria-valuetext", "260")
+    screen.root.get_by_text("Real hardware and errors").click()
+    screen.type("n", 33).type("xi", "3e-7").expect_ee(irs.solve(irs.Scenario(n=33, xi=3e-7)))
+    expect(screen.root.locator("[data-control=tau]")).to_have_css("opacity", "0.45")
+    screen.type("xi", "").type("tau", 0.7).expect_ee(irs.solve(irs.Scenario(n=33)))
+    expect(screen.field("xi")).to_have_value("")
+
+
 def bnb_plays_until_the_queue_is_empty(screen, scenario):
     search, status = irs.solve(scenario, "bnb"), screen.root.locator("[data-player=status]:visible")
     screen.root.locator("[data-player=scrub]:visible").fill("20")

@@ -6,38 +6,75 @@ from irs_dash.app.options import TABS
 from tests.browser import journeys
 
 
-def test_sliders_move_the_three_charts(visit):
-    journeys.sliders_move_the_three_charts(visit())
-
-
-def test_bnb_plays_by_itself_and_by_hand(visit):
-    screen = visit()
-    expect(screen.card("evolution")).to_contain_text("Q = 0 ")
-    journeys.bnb_plays_until_the_queue_is_empty(screen, irs.Scenario())
-
-
-def test_the_first_screen_is_simple_and_needs_no_scrolling(visit):
+def test_the_first_screen_and_its_controls(visit):
     screen = visit()
     assert screen.root.locator(".js-plotly-plot:visible").count() == 3
-    assert screen.root.locator(".irs-sidebar [role=slider]:visible").count() == 9
     for part in (
         *map(screen.card, ("answer", "ee_vs_n", "ee_vs_chi", "evolution")),
         screen.slider("p_off_mw"),
     ):
         expect(part).to_be_in_viewport(ratio=1)
+    # The folded groups' controls are not even drawn yet.
+    assert screen.root.locator(".widget-slider").count() == 9
+    expect(screen.root.get_by_role("slider", name="Uncertainty")).to_have_attribute("aria-valuetext", "0.7")
+    expect(screen.root.get_by_role("spinbutton", name="Uncertainty")).to_have_value("0.7")
+
+    # B&B plays by itself.
+    expect(screen.card("evolution")).to_contain_text("Q = 0 ")
+    journeys.bnb_plays_until_the_queue_is_empty(screen, irs.Scenario())
+    journeys.sliders_move_the_three_charts(screen)
+    journeys.boxes_take_what_is_typed(screen.press("Reset").settle())
+    # A click on a chart that declares none changes nothing.
+    screen.click_at("ee_vs_n", 30, screen.traces("ee_vs_n")["Exact"]["y"][2])
+    screen.settle().expect_ee(irs.solve(irs.Scenario(n=33)))
 
 
-def test_a_phone_needs_no_sideways_scrolling(visit):
+def test_a_link_is_neither_clamped_nor_rounded_by_the_sliders(visit):
+    fields = {"n": 300, "tau": 0.33, "eta": 0.05, "xi": 1.234e-7, "p_max_dbm": 43.21}
+    screen = visit("#draws=5&" + "&".join(f"{name}={value}" for name, value in fields.items()))
+    expect(screen.slider("xi")).to_be_visible()
+    screen.press("New channel").expect_ee(irs.solve(irs.Scenario(**fields, seed=1)))
+    assert {name: float(screen.field(name).input_value()) for name in fields} == fields
+
+
+def test_a_drag_moves_the_curves_before_it_ends(visit):
     screen = visit()
+    screen.slider("p_on_mw").hover()
+    start, mouse, curves = screen.slider("p_on_mw").bounding_box(), screen.page.mouse, set()
+    mouse.down()
+    for step in range(150):
+        mouse.move(start["x"] + 10 + step, start["y"])
+        curves.add(screen.plot("ee_vs_n").evaluate("plot => plot.data.map((trace) => trace.y[0]).join()"))
+    mouse.up()
+    assert len(curves) > 2
+    reached = float(screen.settle().field("p_on_mw").input_value())
+    assert reached > 100
+    screen.expect_ee(irs.solve(irs.Scenario(p_on_mw=reached)))
+
+
+def test_a_phone_and_a_projector(visit):
+    screen = visit("#draws=10")
     screen.page.set_viewport_size({"width": 390, "height": 844})
+    controls = screen.root.locator(".irs-sidebar")
     for tab in TABS:
         screen.tab(tab)
         assert screen.root.evaluate("root => root.scrollWidth") <= 390, tab
-        for plot in screen.root.locator(".js-plotly-plot:visible .main-svg").all():
-            assert 300 < plot.bounding_box()["width"] < 390, tab
+        for plot in screen.root.locator(".js-plotly-plot:visible").all():
+            plot.evaluate("plot => plot.scrollIntoView()")
+            assert 300 < plot.locator(".main-svg").first.bounding_box()["width"] < 390, tab
+            box = plot.bounding_box()
+            assert -1 < box["y"] < box["y"] + box["height"] < controls.bounding_box()["y"], tab
+            expect(screen.slider("tau")).to_be_in_viewport(ratio=1)
+
+    screen.page.set_viewport_size({"width": 1280, "height": 720})
+    screen.tab("overview").field("presenting").check()
+    for preset in ("none", "letter_chi"):
+        screen.choose("preset", preset).settle()
+        for view in ("ee_vs_n", "ee_vs_chi", "evolution"):
+            expect(screen.plot(view)).to_be_in_viewport(ratio=1)
 
 
-def test_zoom_and_legend_choices_survive_a_redraw(visit):
+def test_zoom_and_legend_choices_last_until_a_preset(visit):
     screen = visit()
     screen.card("ee_vs_n").get_by_role("button", name="OPA").click()
     box, mouse = screen.settle().plot("ee_vs_n").bounding_box(), screen.page.mouse
@@ -58,18 +95,11 @@ def test_zoom_and_legend_choices_survive_a_redraw(visit):
     screen.press("Reset zoom").settle()
     assert span()[0] < 10 < zoomed[0]
 
-
-def test_a_click_on_a_curve_changes_nothing(visit):
-    screen = visit()
-    screen.click_at("ee_vs_n", 30, screen.traces("ee_vs_n")["Exact"]["y"][2])
-    screen.settle().expect_ee(irs.solve(irs.Scenario()))
-
-
-def test_a_hidden_chart_catches_up_and_a_preset_shows_it_whole(visit):
-    screen = visit()
-    screen.card("ee_vs_n").get_by_role("button", name="OPA").click()
+    # A hidden chart catches up, and a preset shows it whole.
     drawn = screen.tab("surface").type("p_on_mw", 100).tab("overview").traces("ee_vs_n")["Exact"]
-    assert drawn["y"] == pytest.approx(irs.sweep(irs.Scenario(p_on_mw=100), "n", drawn["x"]).mean("exact"))
+    assert drawn["y"] == pytest.approx(
+        irs.sweep(irs.Scenario(p_on_mw=100, eta=0.7), "n", drawn["x"]).mean("exact")
+    )
     screen.choose("preset", "letter_n")
     assert "OPA" in screen.settle().traces("ee_vs_n")
 
