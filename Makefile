@@ -3,14 +3,22 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # Node comes from pip with the other tools. Only the checks of the scripts use it.
 NPM := PATH="$(abspath $(BIN)):$$PATH" npm
+# Two workers: the browser tests spend much of their time waiting, and each worker has a Chromium of its own.
+PYTEST := pytest --numprocesses 2 --dist loadfile
 
-.PHONY: run test lint bench stress screenshots browser
+.PHONY: run test quick lowest lint bench stress screenshots browser
 
 run: $(VENV)/.run
 	$(BIN)/irs-dash $(ARGS)
 
-test: $(VENV)/.dev browser
-	$(BIN)/python -m pytest $(ARGS)
+test: $(VENV)/.dev browser node_modules/.exported
+	$(BIN)/python -m $(PYTEST) $(ARGS)
+
+quick: $(VENV)/.dev
+	$(BIN)/python -m $(PYTEST) --ignore tests/browser -m "not slow" $(ARGS)
+
+lowest: $(VENV)-lowest/.installed browser node_modules/.exported
+	$(VENV)-lowest/bin/python -m $(PYTEST) $(ARGS)
 
 lint: $(VENV)/.dev node_modules/.installed
 	$(BIN)/ruff check .
@@ -40,9 +48,22 @@ $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@ $(VENV)/.run
 
+# Each dependency at exactly the lowest version that pyproject.toml allows.
+$(VENV)-lowest/.installed: pyproject.toml
+	$(MAKE) VENV=$(@D) $(@D)/bin/pip
+	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\).*/\1==\2/p' $< > $(@D)/lowest.txt
+	$(@D)/bin/python -m pip install --quiet --constraint $(@D)/lowest.txt --editable ".[test]"
+	touch $@
+
 node_modules/.installed: package.json | $(VENV)/.dev
 	$(NPM) install --no-package-lock --no-audit --no-fund
 	touch $@
+
+# An exported notebook fetches these two scripts, and the tests have no network.
+node_modules/.exported: | node_modules/.installed
+	mkdir -p $@.part
+	$(NPM) pack --silent --pack-destination $@.part requirejs@2.3.8 @jupyter-widgets/html-manager@1.0.15
+	mv $@.part $@
 
 # Debian's Chromium where apt has one, and Playwright's own download anywhere else.
 browser: | $(VENV)/.dev
