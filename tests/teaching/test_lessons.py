@@ -16,7 +16,7 @@ from tests.teaching.lesson import Lesson, against_rate, last_wins, milliwatts
 
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("**/[!.]*.ipynb")), ids=lambda path: path.stem)
 def test_the_notebook_runs_and_shows_a_dashboard(path):
-    notebook = NotebookClient(nbformat.read(path, 4), timeout=120, store_widget_state=False).execute()
+    notebook = NotebookClient(nbformat.read(path, 4), timeout=120).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     kinds = [kind for output in outputs for kind in output.get("data", {})]
     assert not [output for output in outputs if output.get("name") == "stderr"]
