@@ -9,6 +9,7 @@ const PAPER = [30, 34, 41];
 const INK = [255, 255, 255];
 // Colours whose channels differ by no more than this count as grey.
 const GREY_SPREAD = 32;
+const SCALE_BRIGHTNESS = 0.5;
 
 /**
  * @param {HTMLElement} root
@@ -29,15 +30,23 @@ export function followTheme(root, onChange, signal) {
 }
 
 /**
- * Greys swap light for dark. A scheme keeps its hue, and a colour scale stays as it is.
+ * Greys swap light for dark. A scheme keeps its hue, and a colour scale is dimmed to lie beneath light text.
  * @param {Figure} figure
  * @returns {Figure}
  */
 export function darkened(figure) {
   return JSON.parse(JSON.stringify(figure), (key, value) => {
+    if (key === "colorscale" && Array.isArray(value)) return value.map(([at, colour]) => [at, dimmed(colour)]);
     if (!key.endsWith("color")) return value;
     return Array.isArray(value) ? value.map(onDarkPaper) : onDarkPaper(value);
   });
+}
+
+/** @param {string} colour */
+function dimmed(colour) {
+  const [red, green, blue, opacity = 1] = channelsOf(colour);
+  if (red === undefined) return colour;
+  return `rgba(${[red, green, blue].map((channel) => Math.round(channel * SCALE_BRIGHTNESS))},${opacity})`;
 }
 
 /** @param {unknown} colour */

@@ -16,9 +16,8 @@ from irs_dash.model.cancellation import Cancelled, checkpoint
 
 # An unthrottled stream of messages stalls the page's sliders.
 _PROGRESS_INTERVAL_S = 0.1
-# A pause before the slow work leaves the cores to the browser while it paints. In a drag, the next
-# change arrives within it.
-_BREATHER_STEPS, _BREATHER_STEP_S = 40, 0.003
+# A pause before the slow work, so that the browser paints the fast schemes before it gets more to draw.
+_BREATHER_S = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,9 +94,8 @@ class Refresher:
             checkpoint()
             self.first_pass.set()
         if unfinished:
-            for _ in range(_BREATHER_STEPS):
-                time.sleep(_BREATHER_STEP_S)
-                checkpoint()
+            time.sleep(_BREATHER_S)
+            checkpoint()
         # In turns, so that a slow last stage, such as a user's solver, holds back no other view.
         while running:
             advance(min(running, key=lambda name: (steps[name], not VIEWS[name].has_curves)))
