@@ -63,6 +63,9 @@ def test_the_lessons_open_from_the_app(visit, context):
     expect(equations).to_have_count(3)
     expect(screen.root.locator("[data-panel=learn]")).not_to_contain_text("$")
     screen.page.wait_for_function(HAS_EQUATION_FONT)
+    for width in (390, 1000, 1280, 1440):
+        screen.page.set_viewport_size({"width": width, "height": 900})
+        assert equations.evaluate_all("all => all.map((one) => one.scrollWidth - one.clientWidth)") == [0] * 3
     for name, title in LESSONS.items():
         with context.expect_page() as opened:
             screen.root.get_by_role("link", name=title).click()
