@@ -84,6 +84,8 @@ def test_the_lessons_open_from_the_app(visit, context):
         lesson.press("New channel")
         expect(lesson.root.locator("[data-figure=ee]")).not_to_have_text(before)
         assert json.loads(screen.download(name, "ipynb"))["metadata"]["title"] == title
+        # Or its kernel and its charts would slow every later lesson down.
+        lesson.page.goto("about:blank")
 
 
 def test_presenting_has_larger_type_and_fewer_controls(visit):
