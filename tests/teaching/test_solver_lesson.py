@@ -26,7 +26,7 @@ def code():
     rows = [line.split() for line in printed.getvalue().splitlines()]
     demands = [float(chi) for chi in rows[0][3:]]
     gaps = {row[2]: dict(zip(demands, map(float, row[5:]), strict=True)) for row in rows if row[0] == "Gap"}
-    return SimpleNamespace(**names, gaps=gaps)
+    return SimpleNamespace(**names, gaps=gaps, verdicts=[row[-1] for row in rows if row[0] == "χ"])
 
 
 def test_the_gap_closes_as_the_answers_say(code):
@@ -63,6 +63,10 @@ def test_where_the_solvers_end(code):
         f"from {milliwatts(greedy, 0)} to {milliwatts(tuned, 0)} mW",
         f"the optimum has {best.elements_on}",
     )
+
+
+def test_the_page_finds_that_the_algorithms_agree(code):
+    assert code.verdicts == ["agree"] * 4
 
 
 def test_taking_the_newest_range_changes_only_the_work(code):
