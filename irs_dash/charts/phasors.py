@@ -207,15 +207,15 @@ def _names(chain: Chain, joints: Complexes, head: float) -> list[Json]:
     is_straight = abs(joints[-1]) > max(0.8 * np.abs(np.diff(joints)).sum(), 15 * head)
     direct = "Direct path" if is_straight and joints[1] else ""
     reflected = f"{count} reflected path{'' if count == 1 else 's'}" if is_straight and count else ""
-    middle = joints[np.argmin(np.abs(joints - (joints[1] + joints[-1]) / 2))]
 
-    def beside(text: str, point: complex, colour: str) -> Json:
-        """On the side that is away from the sum."""
-        if point.imag < -0.1 * head:
-            return _label(text, point - 1.1j * head, colour, "bottom center")
-        return _label(text, point + 1.1j * head, colour, "top center")
+    def beside(text: str, stretch: Complexes, colour: str) -> Json:
+        """Clear of this stretch of the chain, on the side that is away from the sum."""
+        x = (stretch.real.min() + stretch.real.max()) / 2
+        if stretch.imag.mean() < -0.1 * head:
+            return _label(text, complex(x, stretch.imag.min() - 0.9 * head), colour, "bottom center")
+        return _label(text, complex(x, stretch.imag.max() + 0.9 * head), colour, "top center")
 
-    return [beside(direct, joints[1] / 2, theme.INK), beside(reflected, middle, theme.BLUE)]
+    return [beside(direct, joints[:2], theme.INK), beside(reflected, joints[1:], theme.BLUE)]
 
 
 def _surface(chain: Chain, tiles: Complexes, side: float, frame: _Frame) -> list[Json]:
