@@ -213,7 +213,7 @@ def measure(actions=ACTIONS, seed=SEED):
     logging.getLogger().addHandler(errors)
     logging.captureWarnings(True)
     threading.excepthook = lambda failure: errors.heard.append(repr(failure.exc_value))
-    started = time.perf_counter()
+    started, faults = time.perf_counter(), 0
     with sharing_curves():
         visitor = RandomVisitor(seed)
         for done in range(1, actions + 1):
@@ -223,8 +223,11 @@ def measure(actions=ACTIONS, seed=SEED):
                 gc.collect()
                 sizes.append(psutil.Process().memory_info().rss / 1e6)
                 objects.append(len(gc.get_objects()) / 1000)
-            assert not errors.heard, f"action {done}, at {visitor.state['link']}: {errors.heard[0]}"
+            while errors.heard:
+                faults += 1
+                yield f"MISSED Action {done}, at #{visitor.state['link']}: {errors.heard.pop(0)}"
         visitor.dashboard.close()
+    assert not faults, f"{faults} errors were logged"
     yield (
         f"met    {actions:,} random actions in {time.perf_counter() - started:.0f} s: no error, and equal to "
         f"a fresh computation at each of {len(sizes)} checks"

@@ -82,7 +82,9 @@ class Seats:
         return self._taken.get(seat_id)
 
     def ahead_of(self, seat: Seat) -> int:
-        return len(self._starting) + self._queue.index(seat) if seat in self._queue else 0
+        if seat not in self._queue:
+            return 0
+        return sum(other.id in self._taken for other in self._starting) + self._queue.index(seat)
 
     def admit(self, notebook: str) -> Seat:
         if notebook == DASHBOARD and self._spare:
