@@ -101,12 +101,15 @@ def opening_ms(browser, server, plots):
     return elapsed
 
 
+def opening_row(browser, ours):
+    with stock_voila(FIGURE_WIDGET) as stock:
+        pairs = [(opening_ms(browser, ours, 3), opening_ms(browser, stock, 1)) for _ in range(OPENINGS)]
+    return Row("Opening the page", *map(median, zip(*pairs, strict=True)), "ms", at_most=0.5)
+
+
 def measure():
     with chromium() as browser, dashboard_server() as ours:
-        with stock_voila(FIGURE_WIDGET) as stock:
-            pairs = [(opening_ms(browser, ours, 3), opening_ms(browser, stock, 1)) for _ in range(OPENINGS)]
-        yield Row("Opening the page", *map(median, zip(*pairs, strict=True)), "ms", at_most=0.5)
-
+        yield opening_row(browser, ours)
         with stock_voila(TRIVIAL_CHART) as trivial:
             plain, page = (Watched(browser).context.new_page() for _ in range(2))
             plain.goto(trivial.url)

@@ -33,7 +33,7 @@ class Downloads:
             self._deliver(request, exports.configuration_file(settings, request.suffix))
         elif name in LESSONS:
             self._deliver(request, (NOTEBOOKS / "lessons" / f"{name}.ipynb").read_bytes())
-        elif name in shown:
+        elif name in shown and shown[name].content.chart:
             self._deliver(request, exports.chart_file(shown[name], request.suffix, image))
 
     def _report(self, request: Download, settings: Settings) -> None:

@@ -71,6 +71,13 @@ def test_an_unknown_request_is_answered_with_a_sentence():
     assert "does not know" in Visitor(views=["elements"]).send("edit", values=3).state["notice"]
 
 
+def test_a_download_of_a_chart_that_is_gone_is_ignored(caplog):
+    visitor = Visitor(tab="sweep", axis="n", axis_to=5000).send(
+        "download", page="", name="sweep", suffix="csv"
+    )
+    assert (visitor.downloads, caplog.records) == ({}, [])
+
+
 def random_change(generator):
     name = generator.choice([*PARAMETERS, "n", "chi", "tab", "tab", "gap", "perfect_csi", "scheme", "axis"])
     parameter = CONTROLS[name]
