@@ -95,7 +95,8 @@ def test_500_quick_changes_end_in_fresh_results_with_nothing_leaked(caplog):
         for _ in range(changes):
             visitor.post("edit", values=random_change(generator))
             time.sleep(generator.choice([0, 0, 0.002, 0.03]))
-        visitor.edit(p_on_mw=20, tab="overview").order.clear()
+        # A small surface at the end, because every tab is then computed twice.
+        visitor.edit(p_on_mw=20, n=8, antennas=2, tolerance=1e-2, tab="overview").order.clear()
         gc.collect()
         return tracemalloc.get_traced_memory()[0]
 

@@ -41,7 +41,9 @@ def offered(result, option):
 
 def assert_reads(data, expected, rtol=1e-12, **options):
     reading = read(data, **options)
-    np.testing.assert_allclose(reading.channels, np.atleast_2d(expected).astype(complex), rtol, strict=True)
+    expected = np.atleast_2d(expected).astype(complex)
+    assert (reading.channels.shape, reading.channels.dtype) == (expected.shape, expected.dtype)
+    np.testing.assert_allclose(reading.channels, expected, rtol)
     # Whatever gave the reading, the layout that it shows must give it again.
     kept = {key: value for key, value in options.items() if key not in REPLACED_BY_LAYOUT}
     np.testing.assert_array_equal(read(data, **kept | reading.contents.layout).channels, reading.channels)
