@@ -4,6 +4,7 @@
 
 const STACK_BELOW_PX = 560;
 const SHORT_BELOW_PX = 250;
+const NO_STRIP_BELOW_PX = 150;
 
 /**
  * Changes the figure's layout and traces in place.
@@ -20,6 +21,7 @@ export function fit({ data, layout }, width, height, fontSize) {
   const title = layout.yaxis?.title;
   if (title && height < SHORT_BELOW_PX * scale) title.text = title.text.replace("Worst-case ", "");
   for (const trace of data) if (trace.colorbar && height < SHORT_BELOW_PX * scale) shortenColourBar(trace);
+  if (height < NO_STRIP_BELOW_PX * scale) dropStrip({ data, layout });
   if (scale > 1.2) for (const trace of data) thicken(trace, scale);
   if (width < STACK_BELOW_PX) layout.annotations?.forEach(tuckCallout);
   if (layout.meta?.stacks && width < STACK_BELOW_PX * scale) stackPanels(layout);
@@ -34,6 +36,20 @@ export function fit({ data, layout }, width, height, fontSize) {
 function thicken(trace, scale) {
   if (trace.line?.width) trace.line = { ...trace.line, width: trace.line.width * scale };
   if (typeof trace.marker?.size === "number") trace.marker = { ...trace.marker, size: trace.marker.size * scale };
+}
+
+/**
+ * The strip of infeasible draws would leave the curves above it no room.
+ * @param {Figure} figure
+ */
+function dropStrip({ data, layout }) {
+  const label = layout.annotations?.findIndex((/** @type {Attributes} */ note) => note.name === "strip") ?? -1;
+  if (label < 0) return;
+  layout.annotations.splice(label, 1);
+  data.splice(0, data.length, ...data.filter((trace) => !trace.yaxis));
+  layout.yaxis.domain = [0, 1];
+  layout.xaxis.anchor = "y";
+  delete layout.yaxis2;
 }
 
 /** @param {Attributes} trace */

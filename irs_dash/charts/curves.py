@@ -128,7 +128,7 @@ def _make_room_for_shares(layout: Json, is_now_left: bool) -> None:
     layout["yaxis2"] = theme.axis("", domain=[0, 0.19], range=[-20, 120], fixedrange=True)
     layout["yaxis2"] |= {"tickvals": [0, 100], "ticktext": ["0", "100%"]}
     above = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom", "bgcolor": "white"}
-    layout["annotations"].append(theme.note("Infeasible draws", 0, 0.19, **above))
+    layout["annotations"].append(theme.note("Infeasible draws", 0, 0.19, name="strip", **above))
     if promise:
         corner = {"x": 1, "xanchor": "right"} if is_now_left else {}
         layout["annotations"].append(theme.note(promise, 0, 1, **above) | corner)

@@ -210,7 +210,8 @@ def _names(chain: Chain, joints: Complexes, head: float) -> list[Json]:
 
     def beside(text: str, stretch: Complexes, colour: str) -> Json:
         """Clear of this stretch of the chain, on the side that is away from the sum."""
-        x = (stretch.real.min() + stretch.real.max()) / 2
+        # Left of the middle, away from the floor's name.
+        x = 0.68 * stretch.real.min() + 0.32 * stretch.real.max()
         if stretch.imag.mean() < -0.1 * head:
             return _label(text, complex(x, stretch.imag.min() - 0.9 * head), colour, "bottom center")
         return _label(text, complex(x, stretch.imag.max() + 0.9 * head), colour, "top center")
