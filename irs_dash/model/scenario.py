@@ -86,7 +86,7 @@ class Scenario:
         1, "Antennas", "Transmit antennas. With several, the answer includes a beamformer.",
         kind=int, group="hardware", low=1, high=MAX_ANTENNAS, slider=(1, 16, 1))
     p_chain_mw: float = _field(
-        0.0, "Antenna chain", "What each antenna after the first consumes.",
+        0.0, "Radio chain", "What each antenna after the first consumes.",
         symbol="P_chain", unit="mW", group="hardware", low=0, high=1e9, slider=(0, 200, 1))
     xi: float | None = _field(
         None, "Error radius", "The size of the channel error as an amplitude. It overrides τ.",
