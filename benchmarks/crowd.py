@@ -40,6 +40,7 @@ def measure():
             f"{resident_mb([psutil.Process(server.process.pid)]):.0f} MB for the server, "
             f"and {used_gb:.1f} GB less available on the machine"
         )
-        assert server.log.splitlines()[2:] == [], server.log
+        log = server.log
     check([*same, *apart])
+    assert log.splitlines()[2:] == [], log
     yield f"met    Each of {VISITORS} visitors got the right answer and curves, and the server logged nothing"

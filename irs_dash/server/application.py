@@ -39,6 +39,11 @@ _KEPT_ROUTES = (
 _EXTENSIONS = ["anywidget", "@jupyter-widgets/jupyterlab-manager", "@voila-dashboards/widgets-manager8"]
 
 
+def is_worth_logging(record: logging.LogRecord) -> bool:
+    """Jupyter probes a kernel over streams that it then closes, and PyZMQ warns if a reply is queued."""
+    return "Got events for closed stream" not in record.getMessage()
+
+
 def _configuration(access: Access, room: Room) -> Config:
     def page_config(given: dict[str, Any], **_: Any) -> dict[str, Any]:
         # Browsers keep cookies from a page in another site's frame, so the page carries the token itself.
@@ -86,6 +91,7 @@ class DashboardServer(Voila):  # type: ignore[misc]
             # Each line sends its own pings, and a late answer is no reason to close it.
             tornado_settings=access.tornado_settings() | {"ws_ping_interval": 0},
         )
+        logging.getLogger("tornado.general").addFilter(is_worth_logging)
 
     def setup_template_dirs(self) -> None:
         super().setup_template_dirs()

@@ -1,6 +1,5 @@
 """The WebSockets that carry a line: the one that opens it, and any that take over after a drop."""
 
-import asyncio
 from typing import Any
 
 from jupyter_server.base.handlers import JupyterHandler
@@ -64,14 +63,7 @@ class KernelSocket(_Carrier, KernelWebsocketHandler):
         self._line = self._seat.line = Line(self, jupyter.on_message, resumable)
         await jupyter.open(kernel_id)
         self._line.start()
-        self._line.closed.add_done_callback(lambda _: self._leave_kernel())
-
-    def _leave_kernel(self) -> None:
-        # A stream may have an event queued, and complains if it is closed before that has run.
-        connection: Any = self.connection
-        for stream in connection.channels.values():
-            stream.stop_on_recv()
-        asyncio.get_running_loop().call_soon(connection.disconnect)
+        self._line.closed.add_done_callback(lambda _: jupyter.on_close())
 
     def write_message(self, message: Frame, binary: bool = False) -> None:  # type: ignore[override]
         if self._line is not None:
