@@ -48,10 +48,12 @@ $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@ $(VENV)/.run
 
-# Each dependency at exactly the lowest version that pyproject.toml allows.
+# Each dependency at exactly the lowest version that pyproject.toml allows. The script in Plotly 5.24.0 fetches
+# a style sheet from outside, which the browser tests forbid.
 $(VENV)-lowest/.installed: pyproject.toml
 	$(MAKE) VENV=$(@D) $(@D)/bin/pip
-	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\).*/\1==\2/p' $< > $(@D)/lowest.txt
+	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\).*/\1==\2/p' $< \
+		| sed 's/^plotly==5.24$$/&.1/' > $(@D)/lowest.txt
 	$(@D)/bin/python -m pip install --quiet --constraint $(@D)/lowest.txt --editable ".[test]"
 	touch $@
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from irs_dash.app.data.own_channels import OwnChannels as OwnChannels
+from irs_dash.app.data.own_channels import OwnChannels
 from irs_dash.app.options import OPTIONS
 from irs_dash.model import limits
 from irs_dash.model.channels import cropped, draw_range

@@ -73,7 +73,7 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     # Voilà and the widgets take a second to import, which solve and sweep should not pay.
-    from irs_dash.app.settings import OwnChannels
+    from irs_dash.app.data.own_channels import OwnChannels
     from irs_dash.app.state import State
     from irs_dash.server.application import DashboardServer
     from irs_dash.server.opening import host_methods, opening_with
