@@ -235,5 +235,7 @@ def measure(actions=ACTIONS, seed=SEED):
     yield "       " + ", ".join(f"{name.replace('_', ' ')} {n:,}" for name, n in visitor.counts.most_common())
     # The first fifth fills the caches and imports what is imported late.
     for work, values, unit in (("Memory", sizes, "MB"), ("Python objects", objects, "thousand")):
-        _, early, _, _, late = map(np.median, np.array_split(values, 5))
+        fifths = [np.median(part) for part in np.array_split(values, 5)]
+        early, late = fifths[1], fifths[4]
+        yield f"       {work} by fifth: {', '.join(f'{size:.1f}' for size in fifths)} {unit}"
         yield Row(f"{work} in the last fifth, beside the second", late, early, unit, at_most=1.1)
