@@ -19,7 +19,7 @@ _CONSUMERS = {
     "elements_on": ("Elements on", theme.BLUE),
     "elements_off": ("Elements off", theme.FAINT),
     "static": ("Static", theme.SKY),
-    "chains": ("Antenna chains", theme.ORANGE),
+    "chains": ("Radio chains", theme.ORANGE),
     "relay": ("Relay", theme.GREEN),
 }
 # These are drawn only where some design has them.

@@ -13,6 +13,7 @@ solvers see none of them: F[M] (`paths`), the amplitude that F guarantees (`unce
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,6 +44,15 @@ def efficiency(power: Floats | float, gain: Floats, overhead: Floats, eta: float
     return rate
 
 
+class Usable(NamedTuple):
+    """The table's columns from M = `fewest` on. No draw can meet its floor with fewer elements."""
+
+    fewest: int
+    gain: Floats
+    floor_power: Floats
+    overhead: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class GainTable:
     """Arrays are (draws, N + 1), apart from `overhead` (N + 1), and `snr_floor` (draws)."""
@@ -70,6 +80,12 @@ class GainTable:
             needed: Floats = floor / self.gain
         needed[self.snr_floor == 0] = 0
         return needed
+
+    @cached_property
+    def usable(self) -> Usable:
+        fewest = int(meets_floor(self.p_max, self.floor_power.min(axis=0)).argmax())
+        gain, floor_power = (np.ascontiguousarray(rows[:, fewest:]) for rows in (self.gain, self.floor_power))
+        return Usable(fewest, gain, floor_power, self.overhead[fewest:])
 
     @cached_property
     def strongest_count(self) -> Integers:

@@ -5,8 +5,8 @@ Each stops when a pass changes EE by less than the tolerance, and the better end
 """
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -28,6 +28,9 @@ class Points(NamedTuple):
     power: Floats
     on: Integers
     ee: Floats
+
+
+_whole_runs: WeakKeyDictionary[GainTable, tuple[Points, Integers]] = WeakKeyDictionary()
 
 
 class PreferredPowers:
@@ -119,24 +122,41 @@ def _loop(
     return end, passes
 
 
-def ao(table: GainTable, *, traced: bool = False, start: tuple[float, int] | None = None) -> Designs:
-    """AO from full power and the strongest count, or from a feasible `start` of (watts, elements on)."""
+def alternate_whole(table: GainTable) -> tuple[Points, Integers]:
+    """AO over all powers for each draw. It is also the root of B&B, so the two share one run."""
+    if table not in _whole_runs:
+        _whole_runs[table] = _from_start(table, None, None)
+    return _whole_runs[table]
+
+
+def _from_start(
+    table: GainTable, start: tuple[float, int] | None, visits: list[Visit] | None
+) -> tuple[Points, Integers]:
+    """An infeasible draw stays at its start, with an EE of −∞."""
     power = np.full(table.draws, table.p_max if start is None else start[0])
     count = table.strongest_count.copy() if start is None else np.full(table.draws, start[1])
-    iterations = np.zeros_like(count)
-    visits: list[Visit] = []
-
+    ee, iterations = np.full(table.draws, -np.inf), np.zeros_like(count)
     draw = np.flatnonzero(table.is_feasible(np.arange(table.draws), table.p_max))
     if len(draw):
         low, high = np.zeros(len(draw)), np.full(len(draw), table.p_max)
         problems = _Subproblems(table, draw, low, high, PreferredPowers(table))
-        best, iterations[draw] = _alternate(problems, power[draw], count[draw], visits if traced else None)
-        power[draw], count[draw] = best.power, best.on
+        (power[draw], count[draw], ee[draw]), iterations[draw] = _alternate(
+            problems, power[draw], count[draw], visits
+        )
+    return Points(power, count, ee), iterations
 
-    trace = (
-        AoTrace(*(np.array([visit[column] for visit in visits]) for column in range(5))) if traced else None
-    )
-    return replace(Designs.at(table, power, count), iterations=iterations, trace=trace)
+
+def ao(table: GainTable) -> Designs:
+    best, iterations = alternate_whole(table)
+    return replace(Designs.at(table, best.power, best.on), iterations=iterations)
+
+
+def traced_ao(table: GainTable, start: tuple[float, int] | None = None) -> Designs:
+    """AO on one draw, from full power and the strongest count, or from a feasible (watts, elements on)."""
+    visits: list[Visit] = []
+    best, iterations = _from_start(table, start, visits)
+    trace = AoTrace(*(np.array([visit[column] for visit in visits]) for column in range(5)))
+    return replace(Designs.at(table, best.power, best.on), iterations=iterations, trace=trace)
 
 
 AO = Method(
@@ -146,5 +166,5 @@ AO = Method(
     colour="#d55e00",
     marker=("triangle-up", 9),
     run=ao,
-    run_traced=partial(ao, traced=True),
+    run_traced=traced_ao,
 )

@@ -17,7 +17,7 @@ from irs_dash.model import limits
 from irs_dash.model.cancellation import checkpoint
 from irs_dash.model.table import LN2, GainTable, efficiency, meets_floor
 from irs_dash.model.units import Flags, Floats, Integers
-from irs_dash.solvers.ao import Points, PreferredPowers, alternate_from_the_top
+from irs_dash.solvers.ao import Points, PreferredPowers, alternate_from_the_top, alternate_whole
 from irs_dash.solvers.designs import Designs
 from irs_dash.solvers.exact import counts_reaching
 from irs_dash.solvers.steps import ee_rows, rates
@@ -29,7 +29,7 @@ _ROUNDING_DEPTH = 48
 
 
 class _Pairs(NamedTuple):
-    """`cell` indexes the flattened table. `value` is the rate at the node's upper end, or the best power."""
+    """`cell` indexes the usable table, flattened. `value` is the rate at the top end, or the best power."""
 
     node: Integers
     cell: Integers
@@ -78,26 +78,22 @@ def search_batch(table: GainTable) -> Designs:
 class _Search:
     def __init__(self, table: GainTable) -> None:
         self._table, self._eta, self._tolerance = table, table.scenario.eta, table.scenario.tolerance
-        self._gain, self._floor = table.gain.ravel(), table.floor_power.ravel()
-        self._overhead = np.tile(table.overhead, table.draws)
+        self._gain, self._floor = table.usable.gain.ravel(), table.usable.floor_power.ravel()
+        self._overhead = np.tile(table.usable.overhead, table.draws)
         self._preferred = PreferredPowers(table)
-        self.best = Points(
-            np.zeros(table.draws), np.zeros(table.draws, np.intp), np.full(table.draws, -np.inf)
-        )
+        self.best = Points(*(np.array(column) for column in alternate_whole(table)[0]))
         self.iterations = np.ones(table.draws, np.intp)
         self.q_max = np.ones(table.draws, np.intp)
 
     def roots(self) -> _Level:
-        table, width = self._table, len(self._table.overhead)
+        table, fewest = self._table, self._table.usable.fewest
         draw, low, high = np.arange(table.draws), np.zeros(table.draws), np.full(table.draws, table.p_max)
-        feasible = np.flatnonzero(table.is_feasible(draw, high))
-        incumbent = np.maximum(self._improve(feasible, draw, low, high), 0)
-
+        incumbent = np.maximum(self.best.ee, 0)
         rate = rates(table, draw, high)
         cell = np.flatnonzero(ee_rows(table, rate, low) > incumbent[:, None] + self._tolerance)
-        opened = _Pairs(cell // width, cell, rate.ravel()[cell])
+        opened = _Pairs(cell // rate.shape[1], cell, rate.take(cell))
         node, count = counts_reaching(table, incumbent)
-        promising = _Pairs(node, node * width + count, self._preferred(node, count))
+        promising = _Pairs(node, node * rate.shape[1] + count - fewest, self._preferred(node, count))
         level = self._branched(0, draw, low, high, opened, promising)[0]
         self.q_max[level.draw] = 2
         return level

@@ -64,7 +64,9 @@ def bound_beyond_search(table: GainTable) -> Floats:
 
 
 def _beats(table: GainTable, sums: Floats, level: Floats) -> Flags:
-    return dinkelbach_pass(table.with_sums(sums), level) > level[:, None]
+    supposed, beats = table.with_sums(sums), np.zeros(sums.shape, dtype=bool)
+    beats[:, supposed.usable.fewest :] = dinkelbach_pass(supposed, level) > level[:, None]
+    return beats
 
 
 def _polished(table: GainTable, beams: Beams) -> Beams:

@@ -19,36 +19,35 @@ from irs_dash.solvers.steps import preferred_power
 _SCREEN_MARGIN = 1e-9
 
 
-def dinkelbach_pass(table: GainTable, level: Floats, fewest: int = 0) -> Floats:
-    """EE of each M from `fewest` on, at the power that maximises rate − level·consumption.
+def dinkelbach_pass(table: GainTable, level: Floats) -> Floats:
+    """EE of each usable M at the power that maximises rate − level·consumption.
 
     It reaches `level` exactly when that M's best EE does, and is −1 where M is infeasible.
     """
-    eta, gain, floor_power = table.scenario.eta, table.gain[:, fewest:], table.floor_power[:, fewest:]
+    eta, (_, gain, floor_power, overhead) = table.scenario.eta, table.usable
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
         power = 1 / gain
         np.subtract((eta / (LN2 * level))[:, None], power, out=power)
     # fmax, because a zero level with a zero gain gives ∞ − ∞.
     np.minimum(np.fmax(power, floor_power, out=power), table.p_max, out=power)
-    ee = efficiency(power, gain, table.overhead[fewest:], eta)
+    ee = efficiency(power, gain, overhead, eta)
     ee[~meets_floor(table.p_max, floor_power)] = -1
     return ee
 
 
-def counts_reaching(table: GainTable, level: Floats, fewest: int = 0) -> tuple[Integers, Integers]:
+def counts_reaching(table: GainTable, level: Floats) -> tuple[Integers, Integers]:
     """The (draw, M) pairs whose best EE may reach the draw's level."""
-    reaches = dinkelbach_pass(table, level, fewest) >= level[:, None] * (1 - _SCREEN_MARGIN)
+    reaches = dinkelbach_pass(table, level) >= level[:, None] * (1 - _SCREEN_MARGIN)
     draw, place = np.divmod(np.flatnonzero(reaches), reaches.shape[1])
-    return draw, fewest + place
+    return draw, table.usable.fewest + place
 
 
 def exact(table: GainTable) -> Designs:
     every_draw, strongest = np.arange(table.draws), table.strongest_count
-    fewest = int(meets_floor(table.p_max, table.floor_power.min(axis=0)).argmax())
     guess = table.ee(
         every_draw, np.minimum(preferred_power(table, every_draw, strongest), table.p_max), strongest
     )
-    draw, count = counts_reaching(table, dinkelbach_pass(table, guess, fewest).max(axis=1, initial=0), fewest)
+    draw, count = counts_reaching(table, dinkelbach_pass(table, guess).max(axis=1, initial=0))
 
     power = np.minimum(preferred_power(table, draw, count), table.p_max)
     # Each draw's best candidate comes first, and of equal ones the fewest elements.

@@ -30,17 +30,17 @@ def preferred_power(table: GainTable, draw: Integers, count: Integers) -> Floats
 
 
 def rates(table: GainTable, draw: Integers, power: Floats) -> Floats:
-    """ln(1 + SNR) for every M, one row per entry of `draw`; zero where the floor is missed."""
-    rate = table.gain.take(draw, axis=0)
+    """ln(1 + SNR) for every usable M, one row per entry of `draw`; zero where the floor is missed."""
+    rate = table.usable.gain.take(draw, axis=0)
     rate *= power[:, None]
     np.log1p(rate, out=rate)
-    rate *= meets_floor(power[:, None], table.floor_power.take(draw, axis=0))
+    rate *= meets_floor(power[:, None], table.usable.floor_power.take(draw, axis=0))
     return rate
 
 
 def ee_rows(table: GainTable, rate: Floats, charged_power: Floats) -> Floats:
-    """EE for every M when the amplifier is charged for `charged_power`."""
-    cost: Floats = (charged_power / table.scenario.eta)[:, None] + table.overhead
+    """EE for every usable M when the amplifier is charged for `charged_power`."""
+    cost: Floats = (charged_power / table.scenario.eta)[:, None] + table.usable.overhead
     cost *= LN2
     return np.divide(rate, cost, out=cost)
 
@@ -48,4 +48,4 @@ def ee_rows(table: GainTable, rate: Floats, charged_power: Floats) -> Floats:
 def best_count(table: GainTable, draw: Integers, power: Floats) -> Integers:
     """The DP step: the feasible M with the highest EE at this power."""
     counts: Integers = ee_rows(table, rates(table, draw, power), power).argmax(axis=1)
-    return counts
+    return table.usable.fewest + counts

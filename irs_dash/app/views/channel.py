@@ -16,7 +16,7 @@ from irs_dash.charts.tree import explain_node, tree_chart
 from irs_dash.model.table import meets_floor
 from irs_dash.model.tabular import Table
 from irs_dash.model.units import EE_UNIT
-from irs_dash.solvers.ao import ao
+from irs_dash.solvers.ao import traced_ao
 from irs_dash.solvers.comparison import solution_table, style_of_solution
 from irs_dash.solvers.methods import METHODS
 from irs_dash.solvers.solution import Solution, is_proven
@@ -120,7 +120,7 @@ def _ao_from_start(problem: Problem, settings: Settings) -> tuple[Solution, str]
     power = min(power, table.p_max)
     if not (within_limits and meets_floor(power, table.floor_power[0, count])):
         return usual, f"AO cannot start from {start}, which is infeasible, so it starts from its usual point."
-    restarted = describe(table, METHODS["ao"], ao(table, traced=True, start=(power, count)))
+    restarted = describe(table, METHODS["ao"], traced_ao(table, start=(power, count)))
     return restarted, f"AO started from {start}, and reached {restarted.ee:#.5g} {EE_UNIT}."
 
 
