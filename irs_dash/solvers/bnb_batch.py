@@ -9,9 +9,10 @@ What a count M can reach only falls from a node to its halves. So the search car
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from irs_dash.model import limits
 from irs_dash.model.cancellation import checkpoint
@@ -75,6 +76,12 @@ def search_batch(table: GainTable) -> Designs:
     return replace(designs, iterations=search.iterations, q_max=search.q_max)
 
 
+def _in_turns(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
+    both = np.empty(2 * len(first), first.dtype)
+    both[0::2], both[1::2] = first, second
+    return both
+
+
 class _Search:
     def __init__(self, table: GainTable) -> None:
         self._table, self._eta, self._tolerance = table, table.scenario.eta, table.scenario.tolerance
@@ -101,13 +108,14 @@ class _Search:
     def visit_halves(self, parents: _Level) -> _Level:
         """Pop both halves of every node, and return those that branch in turn."""
         middle = (parents.low + parents.high) / 2
-        draw, low, high = np.repeat(parents.draw, 2), np.repeat(parents.low, 2), np.repeat(parents.high, 2)
-        high[0::2] = low[1::2] = middle
+        draw = _in_turns(parents.draw, parents.draw)
+        low, high = _in_turns(parents.low, middle), _in_turns(middle, parents.high)
 
-        promising = parents.promising
+        promising, threshold = parents.promising, (self.best.ee + self._tolerance).take(draw)
         if len(promising.node):
             promising = self._still_promising(promising, draw, low, high)
-        threshold = self._improve(np.unique(promising.node), draw, low, high) + self._tolerance
+        if len(promising.node):
+            self._improve(np.bincount(promising.node).nonzero()[0], draw, low, high, threshold)
 
         node, cell, rate = parents.open
         power, overhead = middle.take(node), self._overhead.take(cell)
@@ -120,7 +128,7 @@ class _Search:
             cost = (charged / self._eta).take(node)
             cost += overhead
             cost *= LN2
-            kept = np.flatnonzero(np.divide(side_rate, cost, out=cost) > threshold[side::2].take(node))
+            kept = (np.divide(side_rate, cost, out=cost) > threshold[side::2].take(node)).nonzero()[0]
             halves.append((2 * node.take(kept) + side, cell.take(kept), side_rate.take(kept)))
         opened = _Pairs(*map(np.concatenate, zip(*halves, strict=True)))
 
@@ -137,30 +145,21 @@ class _Search:
         is_better = (ee > self.best.ee[draw[node]]) & meets_floor(power, self._floor[cell])
         return _Pairs(node, cell, preferred).take(is_better)
 
-    def _improve(self, tried: Integers, draw: Integers, low: Floats, high: Floats) -> Floats:
-        """Run AO in the nodes `tried`, and return the incumbent that each node of the level meets."""
-        incumbent: Floats = self.best.ee.take(draw)
-        if not len(tried):
-            return incumbent
+    def _improve(self, tried: Integers, draw: Integers, low: Floats, high: Floats, threshold: Floats) -> None:
+        """Run AO in the nodes `tried`, and raise the threshold from each new incumbent's node onwards."""
         found, _ = alternate_from_the_top(self._table, draw[tried], low[tried], high[tried], self._preferred)
-        better = np.flatnonzero(found.ee > incumbent[tried])
-        if not len(better):
-            return incumbent
-        nodes = tried[better]
-        # A running maximum that restarts at each draw: NumPy orders complex numbers by real part first.
-        so_far = np.maximum.accumulate(draw[nodes] + 1j * found.ee[better])
-        # Only a strictly better point replaces the incumbent, so of equal nodes the first wins.
-        rises = np.append(True, so_far[1:] != so_far[:-1])
-        better, nodes = better[rises], nodes[rises]
-        last = better[np.append(draw[nodes[1:]] != draw[nodes[:-1]], True)]
-        for kept, values in zip(self.best, found, strict=True):
-            kept[draw[tried[last]]] = values[last]
-
-        runs = np.diff(nodes, append=len(draw))
-        later = slice(nodes[0], None)
-        is_same_draw = np.repeat(draw[nodes], runs) == draw[later]
-        np.copyto(incumbent[later], np.repeat(found.ee[better], runs), where=is_same_draw)
-        return incumbent
+        better = (found.ee > self.best.ee[draw[tried]]).nonzero()[0]
+        ends = draw.searchsorted(draw[tried[better]], side="right")
+        # Only a strictly better point replaces the incumbent, so these few go in the queue's order.
+        for place, node, end in zip(better.tolist(), tried[better].tolist(), ends.tolist(), strict=True):
+            which, ee = draw[node], found.ee[place]
+            if ee > self.best.ee[which]:
+                self.best.power[which], self.best.on[which], self.best.ee[which] = (
+                    found.power[place],
+                    found.on[place],
+                    ee,
+                )
+                threshold[node:end] = ee + self._tolerance
 
     def _branched(
         self, depth: int, draw: Integers, low: Floats, high: Floats, opened: _Pairs, promising: _Pairs
@@ -174,8 +173,11 @@ class _Search:
         kept = np.flatnonzero(branches)
         place = np.empty(len(draw), np.intp)
         place[kept] = np.arange(len(kept))
-        promising = promising.take(branches[promising.node])
-        opened, promising = (pairs._replace(node=place.take(pairs.node)) for pairs in (opened, promising))
+        opened = opened._replace(node=place.take(opened.node))
+        if len(promising.node):
+            promising = promising._replace(node=place.take(promising.node)).take(
+                branches.take(promising.node)
+            )
         return _Level(depth, draw.take(kept), low.take(kept), high.take(kept), opened, promising), branches
 
     def _count(self, parent_draw: Integers, branches: Flags) -> None:
@@ -184,8 +186,8 @@ class _Search:
         draws = np.flatnonzero(queued)
         queued = queued[draws]
         starts = np.cumsum(queued) - queued
-        change = 2 * branches.astype(np.intp) - 1
-        total = np.cumsum(change)
+        change = 2 * branches.view(np.int8) - 1
+        total = change.cumsum(dtype=np.intp)
         longest = queued + np.maximum.reduceat(total, starts) - (total[starts] - change[starts])
         self.q_max[draws] = np.maximum(self.q_max[draws], longest)
         self.iterations[draws] += queued
