@@ -208,11 +208,18 @@ def timeless(view):
     return view | {"html": re.sub(r">[\d.,]+</td></tr>", "", view["html"])}
 
 
+def fill_caches():
+    """The library keeps up to 40 MB of recent searches. So few draws would fill that only slowly."""
+    for fields, draws in (({"n": 16, "antennas": 8}, 12_000), ({"n": 100, "phase_bits": 1}, 5_500)):
+        irs.sweep(irs.Scenario(**fields), "chi", [0], draws=draws, methods="mparea")
+
+
 def measure(actions=ACTIONS, seed=SEED):
     errors, sizes, objects = Errors(), [], []
     logging.getLogger().addHandler(errors)
     logging.captureWarnings(True)
     threading.excepthook = lambda failure: errors.heard.append(repr(failure.exc_value))
+    fill_caches()
     started, faults = time.perf_counter(), 0
     with sharing_curves():
         visitor = RandomVisitor(seed)
@@ -233,7 +240,7 @@ def measure(actions=ACTIONS, seed=SEED):
         f"a fresh computation at each of {len(sizes)} checks"
     )
     yield "       " + ", ".join(f"{name.replace('_', ' ')} {n:,}" for name, n in visitor.counts.most_common())
-    # The first fifth fills the caches and imports what is imported late.
+    # The first fifth fills the dashboard's own caches and imports what is imported late.
     for work, values, unit in (("Memory", sizes, "MB"), ("Python objects", objects, "thousand")):
         fifths = [np.median(part) for part in np.array_split(values, 5)]
         early, late = fifths[1], fifths[4]
