@@ -1,7 +1,7 @@
 """One look for every chart, and the shape that they all have.
 
 Figures are plain dictionaries, because building `plotly.graph_objects` is too slow for a slider.
-Colours follow Okabe and Ito's palette for colour-blind readers, with a darker purple for projectors.
+Colours follow Okabe and Ito's palette for colour-blind readers. Each method declares its own.
 """
 
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from irs_dash.solvers.methods import style_of
 Json = dict[str, Any]
 
 INK, MUTED, FAINT = "#1b2430", "#5b6675", "#c3c9d2"
-BLUE, SKY, GREEN, ORANGE, RED, PURPLE = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#b9599a"
+BLUE, SKY, GREEN, ORANGE, RED = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00"
 # Behind a heat map, where it has no value.
 BLANK = "#eceef2"
 # Pale throughout, so that the schemes' own colours stay legible on top.

@@ -84,9 +84,6 @@ class Layout:
     def __str__(self) -> str:
         return ", ".join(f'{option}="{value}"' for option, value in self.options.items())
 
-    def scaled(self, scale: complex) -> "Layout":
-        return replace(self, terms=tuple(Term(term.factors, scale * term.scale) for term in self.terms))
-
 
 def parse_layout(text: str, names: Iterable[str] = ()) -> Layout:
     """`names` are those of the arrays at hand, which need no quotes even if they hold signs or spaces."""
