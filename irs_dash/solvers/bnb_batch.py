@@ -88,7 +88,8 @@ class _Search:
         self._gain, self._floor = table.usable.gain.ravel(), table.usable.floor_power.ravel()
         self._overhead = np.tile(table.usable.overhead, table.draws)
         self._preferred = PreferredPowers(table)
-        self.best = Points(*(np.array(column) for column in alternate_whole(table)[0]))
+        root, _ = alternate_whole(table)
+        self.best = Points(root.power.copy(), root.on.copy(), root.ee.copy())
         self.iterations = np.ones(table.draws, np.intp)
         self.q_max = np.ones(table.draws, np.intp)
 
