@@ -25,7 +25,7 @@ _NODES = {
 def heat_chart(curves: Sweep, method: str, quantity: str = "ee", now: Scenario | None = None) -> Chart:
     """`now` is marked on the map."""
     axes, means = axes_of(curves), curves.mean(method, quantity)
-    names, is_site = list(axes), set(axes) == set(POSITION)
+    names, is_site = list(axes), set(axes) == set(POSITION) and not curves.own_channels
     if quantity != "infeasible":
         means[curves.mean(method, "infeasible") == 1] = np.nan
     if is_site and names[0] != POSITION[0]:
@@ -65,6 +65,8 @@ def _site_colours(colours: list[list[Any]], known: Floats) -> Json:
         return {"zmin": top - _LEAST_SPAN * abs(top), "zmax": top} if top else {}
     even = np.array([stop for stop, _ in colours])
     stops = 0.75 * (np.quantile(known, even) - known.min()) / np.ptp(known) + 0.25 * even
+    # Plotly drops a scale whose last stop misses 1 by a rounding.
+    stops[-1] = 1
     return {"colorscale": [[stop, colour] for stop, (_, colour) in zip(stops.tolist(), colours, strict=True)]}
 
 

@@ -22,10 +22,10 @@ def posed(scenario: Scenario, channel: ArrayLike | None) -> tuple[Scenario, Comp
         return scenario, None
     own = check_channels("channel", channel, scenario.antennas)
     if len(own) != 1:
-        antennas = f" If its last axis is antennas, set antennas={own.shape[1]} in the scenario."
+        antennas = f"If its last axis is antennas, set antennas={own.shape[1]} in the scenario. "
         raise ValueError(
-            f"channel has shape {own.shape}, but solve takes one channel: pass a row, such as "
-            f"channel[0], or give them all to sweep as channels.{antennas if own.ndim == 2 else ''}"
+            f"channel has shape {own.shape}, but solve takes one channel. {antennas if own.ndim == 2 else ''}"
+            "If its first axis is draws, pass one, such as channel[0], or give them all to sweep as channels."
         )
     return scenario.replace(**sizes(own)), own
 

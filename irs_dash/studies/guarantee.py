@@ -170,23 +170,30 @@ def _expose(table: GainTable, design: Solution, sampled_snr: Floats) -> Exposure
 
 def robustness_table(result: Robustness) -> Table:
     design = result.robust.design
-    scenario, sides = design.scenario, {"Robust": result.robust, "Trusting": result.trusting}
-    columns = {
-        "Design": list(sides),
-        "Misses the floor": [f"{100 * side.miss_share:.1f} %" for side in sides.values()],
-    }
-    if scenario.nmse_db is not None:
-        columns["Promised outage"] = [f"{100 * scenario.outage:.6g} %", "0 %"]
-        columns["Observed outage"] = [f"{100 * side.outage_share:.3g} %" for side in sides.values()]
-    designs = [side.design for side in sides.values()]
-    held = "Under the worst error" if scenario.nmse_db is None else guaranteed_name("SNR", scenario)
-    columns |= {
-        f"Promised EE ({EE_UNIT})": [f"{one.ee:#.5g}" if one.feasible else "infeasible" for one in designs],
-        "Power (mW)": [f"{one.power_w * 1000:.4g}" for one in designs],
-        "Elements on": [str(one.elements_on) for one in designs],
-        "Promised SNR": [format_db(one.snr) for one in designs],
-        held: [format_db(side.worst_snr) for side in sides.values()],
-    }
+    scenario = design.scenario
+    is_gaussian = scenario.nmse_db is not None
+
+    def row(name: str, side: Exposure, promised_outage: float) -> tuple[str, ...]:
+        outages = (
+            [f"{100 * promised_outage:.6g} %", f"{100 * side.outage_share:.3g} %"] if is_gaussian else []
+        )
+        shares = [f"{100 * side.miss_share:{'.3g' if is_gaussian else '.1f'}} %", *outages]
+        if not side.design.feasible:
+            # It sends nothing, so its samples say nothing about the design that was refused.
+            return name, *["–"] * len(shares), "infeasible", *["–"] * 4
+        figures = f"{side.design.ee:#.5g}", f"{side.design.power_w * 1000:.4g}", str(side.design.elements_on)
+        return name, *shares, *figures, format_db(side.design.snr), format_db(side.worst_snr)
+
+    header = (
+        "Design",
+        "Misses the floor",
+        *(["Promised outage", "Observed outage"] if is_gaussian else []),
+        f"Promised EE ({EE_UNIT})",
+        "Power (mW)",
+        "Elements on",
+        "Promised SNR",
+        guaranteed_name("SNR", scenario) if is_gaussian else "Under the worst error",
+    )
+    rows = [row("Robust", result.robust, scenario.outage), row("Trusting", result.trusting, 0)]
     cost = f"Robustness costs {100 * result.ee_cost:.2g} % of the EE that the trusting design promises."
-    notes = (cost, *result.notes) if design.feasible else (design.message,)
-    return Table(tuple(columns), list(zip(*columns.values(), strict=True)), notes)
+    return Table(header, rows, (cost, *result.notes) if design.feasible else (design.message,))

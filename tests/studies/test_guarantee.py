@@ -36,3 +36,10 @@ def test_a_trusting_design_on_the_floor_misses_it_half_the_time():
 def test_errors_are_uniform_in_the_ball():
     errors = _errors(np.random.default_rng(0), 5000, 2, Uncertainty(np.array([3.0]), np.zeros(1)))
     assert stats.kstest((np.linalg.norm(errors, axis=1) / 3) ** 4, "uniform").pvalue > 0.01
+
+
+def test_an_infeasible_design_shows_no_figures_of_the_silence_that_replaces_it():
+    best = irs.solve(irs.Scenario())
+    checked = irs.robustness(irs.Scenario(), lambda _: irs.Design(0.995 * best.power_w, best.active))
+    assert str(checked).splitlines()[1].split() == ["Robust", "–", "infeasible", "–", "–", "–", "–"]
+    assert "below the floor" in str(checked)
