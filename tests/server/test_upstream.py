@@ -47,6 +47,8 @@ def test_the_one_warning_that_is_left_out_of_the_log_still_has_its_wording(caplo
             stream.close()
             await asyncio.sleep(0)
 
+    # Importing Dask, as other tests do, silences Tornado's loggers in this process.
+    caplog.set_level("WARNING", "tornado.general")
     with zmq.Context() as context:
         asyncio.run(close_with_a_reply_queued(context))
     assert [(record.name, is_worth_logging(record)) for record in caplog.records] == [
