@@ -22,7 +22,7 @@ class Chart(anywidget.AnyWidget):
     } };'''
     y = traitlets.List([1, 2, 3]).tag(sync=True)
 
-chart, slider = Chart(), ipywidgets.IntSlider(50)
+chart, slider = Chart(), ipywidgets.IntSlider(50, max=1000)
 slider.observe(lambda change: setattr(chart, "y", [1, change.new, 3]), "value")
 ipywidgets.VBox([slider, chart])
 """
