@@ -63,6 +63,11 @@ class Refresher:
         self.first_pass.clear()
         self.worker.submit(lambda: self._compute(settings, wanted))
 
+    def forget_outdated(self, settings: Settings) -> None:
+        """A page that has just connected lacks these, and would never get one that became valid again."""
+        for name in self.outdated(settings):
+            self.shown.pop(name, None)
+
     def known(self, settings: Settings) -> list[ViewUpdate]:
         """The views that are up to date, for a page that has just connected."""
         outdated = self.outdated(settings)

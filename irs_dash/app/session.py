@@ -101,6 +101,7 @@ class Session:
                     if link:
                         state.open_link(link)
                 finally:
+                    self.refresher.forget_outdated(state.settings)
                     for view in self.refresher.known(state.settings):
                         self._send(view)
             case messages.Link(link) if link:

@@ -115,3 +115,11 @@ def test_500_quick_changes_end_in_fresh_results_with_nothing_leaked(caplog):
         if worker.name == "irs-dash":
             worker.join(5)
     assert threading.active_count() <= threads
+
+
+def test_a_reloaded_page_gets_a_view_that_becomes_valid_again():
+    visitor = Visitor(n=8, tab="landscape")
+    before = visitor.views["landscape"]
+    visitor.edit(tab="data").edit(n=9)
+    visitor.views, visitor.received = {}, {}
+    assert visitor.send("hello", link="").edit(n=8).edit(tab="landscape").views["landscape"] == before

@@ -1,12 +1,15 @@
 """Talks to a dashboard the way its page does, without a browser."""
 
 import json
+from types import MappingProxyType
 
 from irs_dash.app.session import Session
 from irs_dash.app.state import State
 
 
 class Visitor:
+    received = MappingProxyType({})
+
     def __init__(self, link="", views=None, **values):
         self.state, self.views, self.downloads, self.order = {}, {}, {}, []
         self.session = Session(State({"draws": 20, **values}, None), views, self._receive)
@@ -16,7 +19,11 @@ class Visitor:
         message = json.loads(json.dumps(message, allow_nan=False))
         if message["type"] == "state":
             self.state = self.state | message
-            self.views = {name: view for name, view in self.views.items() if name not in message["outdated"]}
+            # As in the page, outdated content is valid again if the change is taken back.
+            self.received = {**self.received, **self.views}
+            self.views = {
+                name: view for name, view in self.received.items() if name not in message["outdated"]
+            }
         elif message["type"] == "data":
             self.state = self.state | message
         elif message["type"] == "view":
