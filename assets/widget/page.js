@@ -12,7 +12,7 @@ import { Player } from "./player.js";
 import { Tabs } from "./tabs.js";
 import { followTheme } from "./theme.js";
 import { copyText, saveFile } from "./transfer.js";
-import { isSaved, loadPlotly } from "./widgets.js";
+import { controlsLoaded, isSaved, loadPlotly } from "./widgets.js";
 
 /** @import { Model } from "./host.js" */
 /** @import { Reply, Request, Send, StateUpdate, ViewUpdate } from "./messages.js" */
@@ -39,7 +39,7 @@ export async function showPage(model, el) {
   const closing = new AbortController();
   const page = new Page(model, root, closing.signal);
   if (await isSaved(model)) page.showSnapshot(model.get("_snapshot"));
-  else page.connect();
+  else await controlsLoaded(model).then(() => page.connect());
   return () => closing.abort();
 }
 

@@ -12,6 +12,14 @@ export function referredTo(model, reference) {
 }
 
 /**
+ * A control whose code is still loading loses what the kernel sends it, such as a link's value.
+ * @param {Model} model
+ */
+export function controlsLoaded(model) {
+  return Promise.allSettled(Object.values(model.get("_slots")).map(async (slot) => referredTo(model, slot)));
+}
+
+/**
  * Whether the dashboard comes from saved widget state, and so has no kernel.
  * @param {Model} model
  */
