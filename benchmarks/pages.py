@@ -12,7 +12,7 @@ OPENINGS, MOVES = 5, 21
 REST_S = 8
 
 # A tolerance at which B&B keeps the kernel busy for over a second.
-SLOW_SWEEP = "tolerance=1e-4"
+SLOW_SWEEP = "tolerance=1e-5"
 HARDWARE = {"4 antennas": "antennas=4", "2 bits": "phase_bits=2", "Gaussian errors": "nmse_db=-10"}
 
 # Resolves with the milliseconds from the next key press to the frame after the lines of every plot, and the

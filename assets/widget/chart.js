@@ -75,6 +75,10 @@ export class Chart {
     return Boolean(this.#view?.extras.search);
   }
 
+  get isUrgent() {
+    return Boolean(this.#view?.partial);
+  }
+
   /** @param {ViewUpdate} view */
   show(view) {
     if (view.figure?.layout.uirevision !== this.#view?.figure?.layout.uirevision) this.#zoom = {};
@@ -107,13 +111,11 @@ export class Chart {
     if (this.#glide.isUnderWay) requestAnimationFrame(() => this.#painter.request(this));
     fit({ data, layout }, width, height, Number.parseFloat(getComputedStyle(plot).fontSize));
     const frame = themed.layout.uirevision ? JSON.stringify([layout, this.#size, data.map(withoutY)]) : "";
-    if (view.partial && frame && frame === this.#frame && this.#fitsTheAxes(data)) {
-      this.#moveCurves(plotly, data);
-    } else {
-      plotly.react(plot, data, { ...layout, width, height, showlegend: false }, PLOT_CONFIG);
-    }
+    const keepsItsAxes = view.partial && frame && frame === this.#frame && this.#fitsTheAxes(data);
     this.#frame = frame;
     this.#unzoom.hidden = !Object.keys(this.#zoom).length;
+    if (keepsItsAxes) return this.#moveCurves(plotly, data);
+    plotly.react(plot, data, { ...layout, width, height, showlegend: false }, PLOT_CONFIG);
     if (this.#isDrawn) return;
     this.#isDrawn = true;
     plot.on("plotly_relayout", (changes) => this.#rememberZoom(changes));

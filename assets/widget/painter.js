@@ -1,7 +1,7 @@
 // Draws only the newest figure of each chart, and lets the page paint in between.
 
 /** @import { Plotly } from "./host.js" */
-/** @typedef {{ draw(plotly: Plotly): void }} Drawable */
+/** @typedef {{ isUrgent: boolean, draw(plotly: Plotly): Promise<void> | void }} Drawable */
 
 const FRAME_BUDGET_MS = 40;
 
@@ -11,6 +11,7 @@ export class Painter {
   /** @type {Set<Drawable>} */
   #waiting = new Set();
   #timer = 0;
+  #urgentUnseen = 0;
 
   /** @param {Promise<Plotly>} loading */
   constructor(loading) {
@@ -31,9 +32,16 @@ export class Painter {
     this.#waiting.delete(chart);
   }
 
+  // The first response to a slider reaches the screen before any other chart is drawn.
+  get #due() {
+    const waiting = [...this.#waiting];
+    const urgent = waiting.filter((chart) => chart.isUrgent);
+    return urgent.length || this.#urgentUnseen ? urgent : waiting;
+  }
+
   #schedule() {
     const { plotly } = this;
-    if (plotly && this.#waiting.size) this.#timer ||= setTimeout(() => this.#paint(plotly));
+    if (plotly && this.#due.length) this.#timer ||= setTimeout(() => this.#paint(plotly));
   }
 
   /** @param {Plotly} plotly */
@@ -41,12 +49,25 @@ export class Painter {
     const started = performance.now();
     this.#timer = 0;
     try {
-      for (const chart of this.#waiting) {
+      for (const chart of this.#due) {
         this.#waiting.delete(chart);
-        chart.draw(plotly);
+        const drawing = chart.draw(plotly);
+        if (chart.isUrgent) this.#holdUntilSeen(drawing);
         if (performance.now() - started > FRAME_BUDGET_MS) break;
       }
     } finally {
+      this.#schedule();
+    }
+  }
+
+  /** @param {Promise<void> | void} drawing */
+  async #holdUntilSeen(drawing) {
+    this.#urgentUnseen += 1;
+    try {
+      await drawing;
+      await new Promise((resume) => requestAnimationFrame(() => setTimeout(resume)));
+    } finally {
+      this.#urgentUnseen -= 1;
       this.#schedule();
     }
   }

@@ -16,8 +16,6 @@ from irs_dash.model.cancellation import Cancelled, checkpoint
 
 # An unthrottled stream of messages stalls the page's sliders.
 _PROGRESS_INTERVAL_S = 0.1
-# A pause before the slow work, so that the browser paints the fast schemes before it gets more to draw.
-_BREATHER_S = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +76,8 @@ class Refresher:
         steps = dict.fromkeys(names, 0)
         self._last_progress = time.monotonic()
 
-        def advance(name: str) -> bool:
-            """Publish a view's next content, and say whether more will follow."""
+        def advance(name: str) -> None:
+            """Publish a view's next content."""
             self._working_on = VIEWS[name].title
             steps[name] += 1
             content = next(running[name])
@@ -89,18 +87,14 @@ class Refresher:
                 checkpoint()
                 self.shown[name] = Shown(settings, content)
                 self._send(_update(name, content))
-            return content.partial
 
         # The answer and every chart's fast schemes come before anything slow.
-        unfinished = [
-            name for name in names if (name == "answer" or VIEWS[name].has_curves) and advance(name)
-        ]
+        for name in names:
+            if name == "answer" or VIEWS[name].has_curves:
+                advance(name)
         with self._lock:
             checkpoint()
             self.first_pass.set()
-        if unfinished:
-            time.sleep(_BREATHER_S)
-            checkpoint()
         # In turns, so that a slow last stage, such as a user's solver, holds back no other view.
         while running:
             advance(min(running, key=lambda name: (steps[name], not VIEWS[name].has_curves)))

@@ -24,7 +24,7 @@ class Store:
     dead process. One of those who wait then takes over.
     """
 
-    def __init__(self, folder: Path, max_bytes: int = 2**26, max_files: int = 500) -> None:
+    def __init__(self, folder: Path, max_bytes: int = 2**26, max_files: int = 200) -> None:
         self._folder, self._max_bytes, self._max_files = folder, max_bytes, max_files
 
     def get(self, key: str, compute: Callable[[Progress], bytes], progress: Progress) -> bytes:

@@ -42,17 +42,25 @@ def counts_reaching(table: GainTable, level: Floats) -> tuple[Integers, Integers
     return draw, table.usable.fewest + place
 
 
-def exact(table: GainTable) -> Designs:
-    every_draw, strongest = np.arange(table.draws), table.strongest_count
-    guess = table.ee(
-        every_draw, np.minimum(preferred_power(table, every_draw, strongest), table.p_max), strongest
-    )
-    draw, count = counts_reaching(table, dinkelbach_pass(table, guess).max(axis=1, initial=0))
+def _rough_ee(table: GainTable) -> Floats:
+    """With the strongest count, at about its best power. A poor guess would only leave more candidates."""
+    draw, count = np.arange(table.draws), table.strongest_count
+    gain = table.gain[draw, count]
+    product = gain * table.overhead[count] * table.scenario.eta
+    # Proposition 2's SNR tends to the first term for a small u·v·η, and to the second for a large one.
+    snr = np.maximum(np.sqrt(2 * product) + product / np.log(np.e + product), table.snr_floor)
+    power = np.divide(snr, gain, out=np.full_like(gain, table.p_max), where=snr < table.p_max * gain)
+    return table.ee(draw, power, count)
 
+
+def exact(table: GainTable) -> Designs:
+    draw, count = counts_reaching(table, dinkelbach_pass(table, _rough_ee(table)).max(axis=1, initial=0))
     power = np.minimum(preferred_power(table, draw, count), table.p_max)
-    # Each draw's best candidate comes first, and of equal ones the fewest elements.
-    order = np.lexsort((-table.ee(draw, power, count), draw))
-    winners = order[np.flatnonzero(np.diff(draw, prepend=-1))]
+    ee, highest = table.ee(draw, power, count), np.zeros(table.draws)
+    np.maximum.at(highest, draw, ee)
+    best = (ee == highest[draw]).nonzero()[0]
+    # Of a draw's equal candidates, the first has the fewest elements.
+    winners = best[np.diff(draw[best], prepend=-1) > 0]
     powers, counts = np.zeros(table.draws), np.zeros(table.draws, np.intp)
     powers[draw[winners]], counts[draw[winners]] = power[winners], count[winners]
     designs = Designs.at(table, powers, counts)

@@ -10,6 +10,7 @@ from irs_dash.model.units import Floats, Integers
 _SERIES_BELOW = 1e-4
 # 1 + W at its branch point, in powers of sqrt(2·u·v·η), highest first (Corless et al., 1996).
 _BRANCH_SERIES = np.array([-221 / 8505, 769 / 17280, -43 / 540, 11 / 72, -1 / 3, 1, 0])
+_TIE_MARGIN = 1e-9
 
 
 def unconstrained_power(gain: Floats, overhead: Floats, eta: float) -> Floats:
@@ -25,8 +26,15 @@ def unconstrained_power(gain: Floats, overhead: Floats, eta: float) -> Floats:
 
 def preferred_power(table: GainTable, draw: Integers, count: Integers) -> Floats:
     """The best power that meets the floor. Clipping it to an interval gives the letter's power step."""
-    free = unconstrained_power(table.gain[draw, count], table.overhead[count], table.scenario.eta)
-    return np.maximum(free, table.floor_power[draw, count])
+    gain, overhead, eta = table.gain[draw, count], table.overhead[count], table.scenario.eta
+    power, floor = table.floor_power[draw, count], table.snr_floor[draw]
+    # The free optimum's SNR γ has (1 + γ)·ln(1 + γ) − γ = u·v·η, which rises with γ. So it is plain without
+    # Lambert W where γ is below the floor, as it mostly is. The margin leaves near ties to W.
+    at_floor = (1 + floor) * np.log1p(floor) * (1 - _TIE_MARGIN) - floor
+    free = (gain * overhead * eta >= at_floor).nonzero()[0]
+    if len(free):
+        power[free] = np.maximum(unconstrained_power(gain[free], overhead[free], eta), power[free])
+    return power
 
 
 def rates(table: GainTable, draw: Integers, power: Floats) -> Floats:
