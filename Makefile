@@ -4,7 +4,10 @@ BIN := $(VENV)/bin
 # Node comes from pip with the other tools. Only the checks of the scripts use it.
 NPM := PATH="$(abspath $(BIN)):$$PATH" npm
 # Two workers: the browser tests spend much of their time waiting, and each worker has a Chromium of its own.
-PYTEST := pytest --numprocesses 2 --dist loadfile
+# In the order of the folders, each starts it once.
+PYTEST := pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+# The tests start hundreds of Python processes, which should not each compile the package anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test quick lowest lint bench stress screenshots browser
 

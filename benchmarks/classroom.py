@@ -9,7 +9,7 @@ from benchmarks.references import FIGURE_WIDGET, stock_voila
 from benchmarks.row import Row
 from benchmarks.visitors import change, change_together, check, resident_mb, waits
 from irs_dash.app.options import TABS
-from tests.browser.harness import Watched, chromium, dashboard_server, wait_until
+from tests.browser.harness import chromium, dashboard_server, fresh_profile, wait_until
 from tests.browser.wire import WireVisitor
 
 VISITORS, TURNS = 20, 7
@@ -17,7 +17,7 @@ VISITORS, TURNS = 20, 7
 
 def measure():
     with chromium() as browser, stock_voila(FIGURE_WIDGET) as stock:
-        page = Watched(browser).context.new_page()
+        page = fresh_profile(browser).new_page()
         page.goto(stock.url)
         page.wait_for_selector(".js-plotly-plot")
         bare = resident_mb(stock.kernels())

@@ -5,7 +5,7 @@ from statistics import median
 
 from benchmarks.references import FIGURE_WIDGET, TRIVIAL_CHART, stock_voila
 from benchmarks.row import Row
-from tests.browser.harness import Screen, Watched, chromium, dashboard_server
+from tests.browser.harness import Screen, chromium, dashboard_server, fresh_profile
 
 OPENINGS, MOVES = 5, 21
 # Long enough for the next preheated kernel to be ready, as it is between visitors.
@@ -91,7 +91,7 @@ def slider_rows(screen, handle):
 
 def opening_ms(browser, server, plots):
     time.sleep(REST_S)
-    context = Watched(browser).context
+    context = fresh_profile(browser)
     page = context.new_page()
     page.goto(server.url, wait_until="commit")
     drawn = f"document.querySelectorAll('.js-plotly-plot:has(.scatterlayer .trace)').length >= {plots}"
@@ -111,7 +111,7 @@ def measure():
     with chromium() as browser, dashboard_server() as ours:
         yield opening_row(browser, ours)
         with stock_voila(TRIVIAL_CHART) as trivial:
-            plain, page = (Watched(browser).context.new_page() for _ in range(2))
+            plain, page = (fresh_profile(browser).new_page() for _ in range(2))
             plain.goto(trivial.url)
             plain.wait_for_selector(".js-plotly-plot")
             page.goto(ours.url)

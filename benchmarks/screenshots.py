@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from tests.browser.harness import Screen, Watched, chromium, dashboard_server
+from tests.browser.harness import Screen, chromium, dashboard_server, fresh_profile
 
 IMAGES = Path(__file__).parents[1] / "assets" / "images"
 
 with dashboard_server() as server, chromium() as browser:
-    page = Watched(browser).context.new_page()
+    page = fresh_profile(browser).new_page()
     page.goto(server.url)
     screen = Screen(page).settle()
     screen.card("evolution").get_by_text("Q = 0 ").wait_for()

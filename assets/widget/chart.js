@@ -42,6 +42,7 @@ export class Chart {
   #player;
   #legend;
   #unzoom;
+  #observer;
 
   /**
    * @param {HTMLElement} card
@@ -60,12 +61,12 @@ export class Chart {
     this.#unzoom.onclick = () => this.#resetZoom();
     if ("clickable" in this.#plot.dataset) listenForClicks(this.#plot, (x, y) => this.onClick(x, y));
     // This also draws a chart whose tab has just been opened.
-    const observer = new ResizeObserver(() => {
+    this.#observer = new ResizeObserver(() => {
       if (this.#size !== `${this.#plot.clientWidth}×${this.#plot.clientHeight}`) this.redraw();
     });
-    observer.observe(this.#plot);
+    this.#observer.observe(this.#plot);
     signal.addEventListener("abort", () => {
-      observer.disconnect();
+      this.#observer.disconnect();
       painter.withdraw(this);
       if (this.#isDrawn) painter.plotly?.purge(this.#plot);
     });
@@ -106,6 +107,11 @@ export class Chart {
     const { clientWidth: width, clientHeight: height } = plot;
     this.#size = `${width}×${height}`;
     this.#missedADraw = this.#isMoving;
+    if (!width) {
+      // If it is back before the next frame, the observer will have seen no change. Starting anew, it does.
+      this.#observer.unobserve(plot);
+      this.#observer.observe(plot);
+    }
     if (!width || !view || !themed || this.#isMoving) return;
     const { data, layout } = this.#arranged(this.#glide.towards(themed), this.#player.upTo(view.extras.search));
     if (this.#glide.isUnderWay) requestAnimationFrame(() => this.#painter.request(this));

@@ -1,6 +1,8 @@
+import re
+
 import pytest
 
-from tests.browser.harness import Screen, Watched, chromium, dashboard_server
+from tests.browser.harness import Screen, chromium, dashboard_server
 
 
 @pytest.fixture(scope="package")
@@ -18,21 +20,40 @@ def server():
 
 @pytest.fixture
 def context(browser):
-    """A fresh profile. A script error or a request that leaves the machine fails the test."""
-    watched = Watched(browser)
-    yield watched.context
-    watched.context.close()
-    assert watched.faults == []
+    """A script error or a request that leaves the machine fails the test.
+
+    The tests share one profile, because its cache of compiled scripts halves the cost of a page.
+    """
+    profile, faults = browser.contexts[0], []
+    first_tab = profile.pages[0]
+
+    def note_error(event):
+        faults.append(event.error.stack or event.error.message)
+
+    def note_request(request):
+        if re.match(r"https?://(?!127\.0\.0\.1:|localhost:)", request.url):
+            faults.append(request.url)
+
+    profile.on("weberror", note_error)
+    profile.on("request", note_request)
+    yield profile
+    for page in set(profile.pages) - {first_tab}:
+        # Leaving a page, unlike closing it, tells the server that its kernel can go.
+        page.goto("about:blank")
+        page.close()
+    profile.clear_cookies()
+    profile.remove_listener("weberror", note_error)
+    profile.remove_listener("request", note_request)
+    assert faults == []
 
 
 @pytest.fixture
 def visit(context, server):
-    def open_page(suffix="", url=None):
+    def open_page(suffix="", url=None, *, is_animated=False):
         page = context.new_page()
+        # Otherwise B&B plays for five seconds after each change, which takes most of a core.
+        page.emulate_media(reduced_motion="no-preference" if is_animated else "reduce")
         page.goto((url or server.url) + suffix)
         return Screen(page).settle()
 
-    yield open_page
-    for page in context.pages:
-        # Leaving a page, unlike closing the profile, tells the server that its kernel can go.
-        page.goto("about:blank")
+    return open_page

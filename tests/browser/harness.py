@@ -33,34 +33,30 @@ QUIET = [
 ]
 
 
+PROFILE = {"viewport": {"width": 1440, "height": 900}, "permissions": ["clipboard-read", "clipboard-write"]}
+
+
 @contextmanager
 def chromium():
-    """The system's Chromium, the one that CHROMIUM names, or else Playwright's own."""
+    """The system's Chromium, the one that CHROMIUM names, or else Playwright's own.
+
+    Its first profile has a cache on disk, as a user's has. Those that `fresh_profile` adds have none.
+    """
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
-        yield browser
-        browser.close()
-
-
-class Watched:
-    """A browser profile that notes script errors, and attempted requests to anywhere but loopback."""
-
-    def __init__(self, browser):
-        self.faults = []
-        self.context = browser.new_context(
-            viewport={"width": 1440, "height": 900}, permissions=["clipboard-read", "clipboard-write"]
+        profile = playwright.chromium.launch_persistent_context(
+            "", executable_path=path, args=QUIET, **PROFILE
         )
-        self.context.set_default_timeout(PATIENCE_S * 1000)
-        self.context.on(
-            "weberror", lambda event: self.faults.append(event.error.stack or event.error.message)
-        )
-        self.context.on("request", self._note)
+        profile.set_default_timeout(PATIENCE_S * 1000)
+        yield profile.browser
+        profile.close()
 
-    def _note(self, request):
-        if re.match(r"https?://(?!127\.0\.0\.1:|localhost:)", request.url):
-            self.faults.append(request.url)
+
+def fresh_profile(browser):
+    profile = browser.new_context(**PROFILE)
+    profile.set_default_timeout(PATIENCE_S * 1000)
+    return profile
 
 
 def wait_until(condition, patience=PATIENCE_S):

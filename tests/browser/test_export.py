@@ -9,7 +9,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 import irs_dash as irs
-from tests.browser.harness import Screen, Watched, notebook
+from tests.browser.harness import Screen, fresh_profile, notebook
 
 # `make test` puts these two packages here.
 PACKED = Path(__file__).parents[2] / "node_modules" / ".exported"
@@ -34,7 +34,7 @@ def test_an_export_shows_the_last_answer_and_charts_as_a_snapshot(browser, tmp_p
     # One copy of Plotly serves both dashboards.
     assert (tmp_path / "mine.html").stat().st_size < 4e6
 
-    context = Watched(browser).context
+    context = fresh_profile(browser)
     scripts = {
         "**/require.min.js": unpacked("requirejs", "require.js"),
         "**/embed-amd.js": unpacked("jupyter-widgets-html-manager", "dist/embed-amd.js"),

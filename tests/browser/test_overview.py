@@ -7,7 +7,7 @@ from tests.browser import journeys
 
 
 def test_the_first_screen_and_its_controls(visit):
-    screen = visit()
+    screen = visit(is_animated=True)
     assert screen.root.locator(".js-plotly-plot:visible").count() == 3
     for part in (
         *map(screen.card, ("answer", "ee_vs_n", "ee_vs_chi", "evolution")),
@@ -114,6 +114,23 @@ def test_the_gap_view_overlay_and_pin(visit):
     assert screen.plot("ee_vs_chi").evaluate("plot => plot.layout.yaxis.range[1]") < 3
 
 
+def test_a_theme_that_changes_while_the_page_is_hidden_reaches_the_charts(visit):
+    """JupyterLab hides itself meanwhile, at times for less than a frame."""
+    screen = visit("#draws=5")
+    screen.root.evaluate(
+        """(root) => {
+            for (const plot of root.querySelectorAll(".js-plotly-plot")) {
+                const zeroOnce = () => (delete plot.clientWidth, 0);
+                Object.defineProperty(plot, "clientWidth", { configurable: true, get: zeroOnce });
+            }
+            document.body.classList.add("theme-dark");
+        }"""
+    )
+    for view in ("ee_vs_n", "ee_vs_chi", "evolution"):
+        paper = screen.plot(view).locator(".main-svg").first
+        expect(paper).to_have_css("background-color", "rgb(30, 34, 41)")
+
+
 def test_invalid_and_infeasible_settings_mark_the_last_good_result(visit):
     screen, good = visit(), irs.solve(irs.Scenario())
     badge = screen.root.get_by_text("Last good result")
@@ -142,7 +159,6 @@ def test_controls_answer_while_a_long_sweep_runs(visit):
 
 def test_500_quick_changes_leave_the_charts_of_a_fresh_page(visit):
     screen = visit()
-    screen.root.locator("[data-player=step]:visible").click()
     screen.root.evaluate(
         """async (root) => {
             let seed = 1;
@@ -158,7 +174,6 @@ def test_500_quick_changes_leave_the_charts_of_a_fresh_page(visit):
     )
     screen.settle().type("p_on_mw", 33).press("Copy link")
     fresh = visit(url=screen.page.evaluate("navigator.clipboard.readText()"))
-    expect(fresh.card("evolution")).to_contain_text("Q = 0 ")
     for view in ("ee_vs_n", "ee_vs_chi", "evolution"):
         assert screen.settle().traces(view) == fresh.settle().traces(view)
     assert screen.card("answer").inner_text() == fresh.card("answer").inner_text()

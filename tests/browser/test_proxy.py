@@ -25,12 +25,13 @@ def proxy():
         yield f"http://127.0.0.1:{urlsplit(running.url).port}"
 
 
-def test_behind_a_proxy_that_strips_the_prefix(proxy, context, visit):
+def test_behind_a_proxy_that_strips_the_prefix(proxy, context):
     port = free_port()
     with dashboard_server("--port", str(port), "--base-url", f"proxy/{port}") as server:
-        address, asked = f"{proxy}/proxy/{port}/", []
-        context.on("request", lambda request: asked.append(request.url))
-        screen = visit("#n=21&draws=10", address)
+        address, asked, page = f"{proxy}/proxy/{port}/", [], context.new_page()
+        page.on("request", lambda request: asked.append(request.url))
+        page.goto(f"{address}#n=21&draws=10")
+        screen = Screen(page).settle()
         screen.type("chi", 0.7).expect_ee(irs.solve(irs.Scenario(n=21, chi=0.7)))
         assert screen.press("Copy link").page.evaluate("navigator.clipboard.readText()").startswith(address)
         lesson = screen.tab("learn").root.locator(f"a[href*='{next(iter(LESSONS))}']").first

@@ -33,7 +33,8 @@ def test_clicking_the_landscape_restarts_ao(visit):
 def test_the_tree_plays_in_step_and_explains_a_clicked_node(visit, fields, least_nodes):
     trace = irs.solve(irs.Scenario(**fields), "bnb").trace
     assert len(trace) > least_nodes
-    screen = visit("#tab=search" + "".join(f"&{name}={value}" for name, value in fields.items()))
+    link = "#tab=search" + "".join(f"&{name}={value}" for name, value in fields.items())
+    screen = visit(link, is_animated=True)
     expect(screen.card("evolution")).to_contain_text("Q = 0 ")
     node = np.flatnonzero(trace.fate == "pruned")[0]
     screen.settle().click_at("tree", 800 * trace.p_low[node] + 200 * trace.p_high[node], trace.depth[node])
@@ -69,6 +70,7 @@ def test_the_lessons_open_from_the_app(visit, context):
     for name, title in LESSONS.items():
         with context.expect_page() as opened:
             screen.root.get_by_role("link", name=title).click()
+        opened.value.emulate_media(reduced_motion="reduce")
         lesson = Screen(opened.value).settle()
         expect(lesson.root.locator(".js-plotly-plot").first).to_be_visible()
         expect(lesson.page.locator("mjx-container").first).to_be_visible()
@@ -99,7 +101,7 @@ def test_presenting_has_larger_type_and_fewer_controls(visit):
 
 
 def test_the_keyboard_reaches_and_works_every_control(visit):
-    screen = visit()
+    screen = visit("#draws=10")
     keyboard = screen.page.keyboard
     for fold in screen.root.locator("summary").all():
         fold.press("Enter")

@@ -14,7 +14,7 @@ WATCH_THE_TIP = f"""plot => {{
 
 
 def test_the_phasors_and_the_maps_answer_to_a_visitor(visit):
-    screen, best = visit("#v=1&tab=surface"), irs.solve(irs.Scenario())
+    screen, best = visit("#v=1&tab=surface", is_animated=True), irs.solve(irs.Scenario())
     problem, shown_ee = irs.Problem(irs.Scenario()), screen.card("phasors").locator("[data-figure=phasor_ee]")
     straight = screen.traces("phasors")[CHAIN]["x"][-1]
 
