@@ -16,12 +16,16 @@ from tests.teaching.lesson import Lesson, against_rate, last_wins, milliwatts
 
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("**/[!.]*.ipynb")), ids=lambda path: path.stem)
 def test_the_notebook_runs_and_shows_a_dashboard(path):
-    notebook = NotebookClient(nbformat.read(path, 4), timeout=120).execute()
+    client = NotebookClient(nbformat.read(path, 4), timeout=120)
+    # nbclient's stand-in for an Output widget writes to the socket that it is waiting on, and can then sleep
+    # through the cell's reply. Without it, what the widget would capture stays in the cell.
+    client.widget_registry.clear()
+    notebook = client.execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     kinds = [kind for output in outputs for kind in output.get("data", {})]
     assert not [output for output in outputs if output.get("name") == "stderr"]
     assert kinds.count("application/vnd.jupyter.widget-view+json") == 1
-    assert kinds.count("application/vnd.plotly.v1+json") == (4 if path.stem == "tour" else 0)
+    assert kinds.count("application/vnd.plotly.v1+json") == {"tour": 4, "panel": 2}.get(path.stem, 0)
 
 
 @pytest.mark.parametrize("number", range(1, len(LESSONS) + 1))
