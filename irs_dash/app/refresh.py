@@ -15,7 +15,7 @@ from irs_dash.app.worker import Worker, explain
 from irs_dash.model.cancellation import Cancelled, checkpoint
 
 # An unthrottled stream of messages stalls the page's sliders.
-_PROGRESS_INTERVAL_S = 0.1
+_PROGRESS_INTERVAL_S = 0.2
 
 
 @dataclass(frozen=True, eq=False)

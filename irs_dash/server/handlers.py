@@ -72,7 +72,9 @@ class NotebookPage(_Page):
     async def get(self) -> None:
         if self.current_user is None:
             self.refuse_without_token()
-        elif self.seats.is_full:
+            return
+        await self.seats.drop_dead_spares()
+        if self.seats.is_full:
             self.set_header("Retry-After", "30")
             self.refuse(
                 503,

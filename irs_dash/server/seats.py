@@ -117,10 +117,16 @@ class Seats:
             if seat.line is not None:
                 seat.line.close()
 
+    async def drop_dead_spares(self) -> None:
+        for seat in tuple(self._spare):
+            if await self._kernels.has_died(seat.id):
+                self.release(seat)
+
     async def tick(self) -> None:
         """To be called every TICK_S."""
-        for seat in (*self._taken.values(), *self._spare):
-            if await self._kernels.has_died(seat.id) or (seat.id in self._taken and self._has_left(seat)):
+        await self.drop_dead_spares()
+        for seat in tuple(self._taken.values()):
+            if await self._kernels.has_died(seat.id) or self._has_left(seat):
                 self.release(seat)
             elif seat.line is not None:
                 seat.line.beat()

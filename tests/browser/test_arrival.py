@@ -14,7 +14,7 @@ import irs_dash as irs
 from irs_dash.resources import LESSONS
 from irs_dash.server.seats import STARTS_AT_ONCE
 from tests.browser.harness import Screen, dashboard_server, wait_until
-from tests.browser.wire import WireVisitor, fetch
+from tests.browser.wire import WireVisitor
 
 TAKE_THE_PORTS = """
 import json, socket
@@ -76,24 +76,13 @@ def test_a_kernel_that_never_starts_gives_a_message_and_frees_its_seat(context, 
         page.goto("about:blank")
 
 
-def test_a_spare_kernel_that_died_gives_a_message_and_a_reload_works(tmp_path):
-    ready = tmp_path / "ready"
-    note_when_ready = f"""
-import threading
-def watch():
-    while "irs_dash.server.opening" not in sys.modules:
-        time.sleep(0.1)
-    time.sleep(3)
-    open({str(ready)!r}, "w").close()
-threading.Thread(target=watch, daemon=True).start()
-"""
-    with dashboard_server(env=before_each_kernel(tmp_path, note_when_ready)) as server:
-        wait_until(ready.exists)
-        (spare,) = server.kernels()
-        spare.kill()
-        wait_until(lambda: has_ended(spare))
-        status, page = fetch(server.url)
-        assert (status, "The dashboard could not start" in page) == (503, True)
+def test_nobody_is_given_a_spare_kernel_that_has_died():
+    with dashboard_server("--ready", "2") as server:
+        wait_until(lambda: "2 kernels are ready" in server.log)
+        spares = server.kernels()
+        for spare in spares:
+            spare.kill()
+        wait_until(lambda: all(map(has_ended, spares)))
         expect_own_dashboard(server)
 
 
