@@ -11,8 +11,14 @@ OPENINGS, MOVES = 5, 21
 # Long enough for the next preheated kernel to be ready, as it is between visitors.
 REST_S = 8
 
-# A tolerance at which B&B keeps the kernel busy for over a second.
-SLOW_SWEEP = "tolerance=1e-5"
+# Its curves keep the kernel busy for over a second.
+SLOW_SOLVER = """
+import numpy as np, irs_dash as irs
+
+def slow(problem):
+    designs = [irs.Design(share * problem.p_max_w, np.ones(problem.scenario.n, bool)) for share in (0.8, 1)]
+    return max(designs, key=lambda design: problem.evaluate(design).ee)
+"""
 HARDWARE = {"4 antennas": "antennas=4", "2 bits": "phase_bits=2", "Gaussian errors": "nmse_db=-10"}
 
 # Resolves with the milliseconds from the next key press to the frame after the lines of every plot, and the
@@ -49,44 +55,62 @@ def rest(screen):
     time.sleep(0.3)
 
 
-def slider_rows(screen, handle):
-    """Each wait takes turns with the trivial page's. No step repeats an earlier setting."""
-    # Static power changes the answer and both charts.
-    slider, noise = screen.slider("p_static_mw"), screen.slider("noise_dbm")
-
+def open_screen(browser, server):
+    page = fresh_profile(browser).new_page()
+    page.goto(server.url)
+    screen = Screen(page).settle()
     # The search still plays after each change, but is over sooner.
     screen.root.locator("[data-player=speed]:visible").select_option("1000")
+    time.sleep(REST_S)
+    return screen
 
-    def row(work, at_most, link, wait):
+
+def to_fast_schemes(screen):
+    # Static power changes the answer and both charts.
+    return repaint_ms(screen.slider("p_static_mw"), 2)
+
+
+def to_every_curve(screen):
+    return repaint_ms(screen.slider("p_static_mw"), 2, "B&B")
+
+
+def while_busy(screen):
+    to_fast_schemes(screen)
+    time.sleep(0.6)
+    assert screen.root.get_attribute("data-busy") is not None, "the sweep had already ended"
+    return repaint_ms(screen.slider("p_static_mw"), 2, "Exact")
+
+
+def with_new_axes(screen):
+    # A decibel of noise moves the curves off their axes, so the charts are laid out anew.
+    elapsed = repaint_ms(screen.slider("noise_dbm"), 2)
+    screen.slider("noise_dbm").press("ArrowLeft")
+    screen.slider("p_static_mw").press("ArrowRight")
+    return elapsed
+
+
+def slider_rows(browser, server, handle):
+    """Each wait takes turns with the trivial page's. No step repeats an earlier setting."""
+
+    def row(screen, work, at_most, link, wait):
         screen.page.evaluate("(link) => { location.hash = link }", link)
         time.sleep(1)
         pairs = []
         for _ in range(MOVES):
             rest(screen)
             reference = repaint_ms(handle, 1)
-            pairs.append((wait(), reference))
+            pairs.append((wait(screen), reference))
+        rest(screen)
         return Row(work, *map(median, zip(*pairs, strict=True)), "ms", at_most=at_most)
 
-    def while_busy():
-        repaint_ms(slider, 2)
-        time.sleep(0.3)
-        assert screen.root.get_attribute("data-busy") is not None, "the sweep had already ended"
-        return repaint_ms(slider, 2)
-
-    def with_new_axes():
-        # A decibel of noise moves the curves off their axes, so both charts are laid out anew.
-        elapsed = repaint_ms(noise, 2)
-        noise.press("ArrowLeft")
-        slider.press("ArrowRight")
-        return elapsed
-
-    fast = "Slider to the answer and fast schemes"
-    yield row(fast, 3, "seed=0", lambda: repaint_ms(slider, 2))
-    yield row("Slider to all six curves", 10, "p_static_mw=40", lambda: repaint_ms(slider, 2, "B&B"))
-    yield row(f"{fast} while a sweep runs", 3, SLOW_SWEEP, while_busy)
-    yield row(f"{fast} when the axes must change", 3, "p_static_mw=70", with_new_axes)
+    screen, fast = open_screen(browser, server), "Slider to the answer and fast schemes"
+    yield row(screen, fast, 3, "seed=0", to_fast_schemes)
+    yield row(screen, "Slider to all six curves", 10, "p_static_mw=40", to_every_curve)
+    yield row(screen, f"{fast} when the axes must change", 3, "p_static_mw=70", with_new_axes)
     for name, link in HARDWARE.items():
-        yield row(f"{fast} with {name}", 5, link, lambda: repaint_ms(slider, 2))
+        yield row(screen, f"{fast} with {name}", 5, link, to_fast_schemes)
+    with dashboard_server("--method", "slow.py:slow", files={"slow.py": SLOW_SOLVER}) as busy:
+        yield row(open_screen(browser, busy), f"{fast} while a sweep runs", 3, "seed=0", while_busy)
 
 
 def opening_ms(browser, server, plots):
@@ -111,10 +135,7 @@ def measure():
     with chromium() as browser, dashboard_server() as ours:
         yield opening_row(browser, ours)
         with stock_voila(TRIVIAL_CHART) as trivial:
-            plain, page = (fresh_profile(browser).new_page() for _ in range(2))
+            plain = fresh_profile(browser).new_page()
             plain.goto(trivial.url)
             plain.wait_for_selector(".js-plotly-plot")
-            page.goto(ours.url)
-            screen = Screen(page).settle()
-            time.sleep(REST_S)
-            yield from slider_rows(screen, plain.locator(".noUi-handle"))
+            yield from slider_rows(browser, ours, plain.locator(".noUi-handle"))

@@ -40,6 +40,14 @@ export class Card {
     else if (this.#view) this.#mark(this.#view.partial ? "partial" : "ready");
   }
 
+  /** @param {boolean} isWriting whether the kernel is still computing the numbers of its CSV */
+  setWriting(isWriting) {
+    for (const button of all(this.element, "[data-suffix=csv]")) {
+      if (isWriting) button.dataset.feedback = "…";
+      else delete button.dataset.feedback;
+    }
+  }
+
   /** @param {"outdated" | "partial" | "ready"} status */
   #mark(status) {
     const { element } = this;

@@ -40,7 +40,7 @@ export interface StateUpdate {
   idle: string[];
   outdated: string[];
   pinned: boolean;
-  reporting: boolean;
+  writing: string[];
   source: string;
   link: string;
   python: string;

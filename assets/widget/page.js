@@ -214,9 +214,12 @@ class Page {
       Object.assign(pin, { textContent: state.pinned ? "Unpin" : "Pin", ariaPressed: state.pinned });
     }
     for (const report of all(root, "[data-download=report]")) {
-      report.textContent = state.reporting ? "Writing the report…" : "HTML report";
+      report.textContent = state.writing.includes("report") ? "Writing the report…" : "HTML report";
     }
-    for (const card of this.#cards) card.setOutdated(state.outdated.includes(card.name));
+    for (const card of this.#cards) {
+      card.setOutdated(state.outdated.includes(card.name));
+      card.setWriting(state.writing.includes(card.name));
+    }
 
     if (!previous) return;
     if (typeof values.node === "number" && values.node !== previous.values.node) this.#player.reach(values.node);

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
+from functools import partial
 
 from irs_dash.app import exports
 from irs_dash.app.messages import Delivery, Download, Send
 from irs_dash.app.refresh import Shown
 from irs_dash.app.settings import Settings
 from irs_dash.app.state import State
+from irs_dash.app.views.catalogue import VIEWS
 from irs_dash.app.workbench import Workbench
 from irs_dash.app.worker import Worker, explain
 from irs_dash.model.cancellation import Cancelled
@@ -15,18 +17,18 @@ from irs_dash.resources import LESSONS, NOTEBOOKS
 
 
 class Downloads:
-    """The report takes seconds, so it is written in the background, which enters `changing` when done."""
+    """A file that needs computing is written in the background, which enters `changing` when done."""
 
     def __init__(self, send: Send, changing: Callable[[], AbstractContextManager[State]]) -> None:
         self._send, self._changing = send, changing
-        self.is_reporting = False
-        self.worker = Worker()
+        self.writing: set[str] = set()
+        # One each, because a worker's new job cancels its last.
+        self.workers = {name: Worker() for name in ("report", *VIEWS)}
 
     def obey(self, request: Download, image: bytes, settings: Settings, shown: Mapping[str, Shown]) -> None:
         name = request.name
-        if name == "report" and not self.is_reporting:
-            self.is_reporting = True
-            self.worker.submit(lambda: self._report(request, settings))
+        if name == "report":
+            self._write(request, lambda: exports.report(settings, Workbench()))
         elif name == "scenario":
             self._deliver(request, exports.scenario_file(settings))
         elif name == "configuration":
@@ -34,19 +36,28 @@ class Downloads:
         elif name in LESSONS:
             self._deliver(request, (NOTEBOOKS / "lessons" / f"{name}.ipynb").read_bytes())
         elif name in shown and shown[name].content.chart:
-            self._deliver(request, exports.chart_file(shown[name], request.suffix, image))
+            chart_file = partial(exports.chart_file, shown[name], request.suffix, image)
+            if request.suffix == "csv" and shown[name].content.whole_table:
+                self._write(request, chart_file)
+            else:
+                self._deliver(request, chart_file())
 
-    def _report(self, request: Download, settings: Settings) -> None:
-        failure = ""
-        try:
-            self._deliver(request, exports.report(settings, Workbench(lambda _: None)))
-        except Cancelled:
-            raise
-        except Exception as error:
-            failure = f"The report was not written. {explain(error)}"
-        with self._changing() as state:
-            self.is_reporting = False
-            state.notice = failure or state.notice
+    def _write(self, request: Download, make: Callable[[], bytes]) -> None:
+        def write() -> None:
+            failure = ""
+            try:
+                self._deliver(request, make())
+            except Cancelled:
+                raise
+            except Exception as error:
+                failure = f"The file was not written. {explain(error)}"
+            with self._changing() as state:
+                self.writing.remove(request.name)
+                state.notice = failure or state.notice
+
+        if request.name not in self.writing:
+            self.writing.add(request.name)
+            self.workers[request.name].submit(write)
 
     def _deliver(self, request: Download, data: bytes) -> None:
         file_name = f"irs-dash-{request.name.replace('_', '-')}.{request.suffix}"

@@ -31,10 +31,11 @@ def scenario_file(settings: Settings) -> bytes:
 
 def chart_file(shown: Shown, suffix: str, image: bytes) -> bytes:
     """A chart's numbers, or the image that the browser drew of it, marked with the settings behind it."""
-    assert shown.content.chart is not None
+    content = shown.content
+    assert content.chart is not None
     origin = provenance(shown.settings.scenario, shown.settings.changed_options | shown.settings.source)
     if suffix == "csv":
-        return csv_file(shown.content.chart.columns, origin)
+        return csv_file(content.whole_table() if content.whole_table else content.chart.columns, origin)
     return {"png": stamp_png, "svg": stamp_svg}[suffix](image, origin)
 
 

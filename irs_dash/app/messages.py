@@ -129,7 +129,7 @@ class StateUpdate(Message):
     idle: Sequence[str]
     outdated: Sequence[str]
     pinned: bool
-    reporting: bool
+    writing: Sequence[str]
     source: str
     link: str
     python: str

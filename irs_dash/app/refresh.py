@@ -16,6 +16,8 @@ from irs_dash.model.cancellation import Cancelled, checkpoint
 
 # An unthrottled stream of messages stalls the page's sliders.
 _PROGRESS_INTERVAL_S = 0.2
+# The browser often shares the cores, and needs them to paint the fast schemes.
+_BREATHER_S = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +97,9 @@ class Refresher:
         with self._lock:
             checkpoint()
             self.first_pass.set()
+        if any(steps[name] for name in running):
+            time.sleep(_BREATHER_S)
+            checkpoint()
         # In turns, so that a slow last stage, such as a user's solver, holds back no other view.
         while running:
             advance(min(running, key=lambda name: (steps[name], not VIEWS[name].has_curves)))

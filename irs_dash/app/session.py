@@ -44,7 +44,7 @@ class Session:
         self._data = DataTab(self.changing)
         self._downloads = Downloads(self._send, self.changing)
         self.refresher = Refresher(self._lock, self._send, lambda: self.on_done())
-        self._workers = (self._data.worker, self._downloads.worker, self.refresher.worker)
+        self._workers = (self._data.worker, *self._downloads.workers.values(), self.refresher.worker)
 
     def start(self) -> None:
         """Begin to compute, before any page has asked."""
@@ -132,7 +132,7 @@ class Session:
 
     def _status(self, request: Mapping[str, Any]) -> tuple[Message, ...]:
         outdated = self.refresher.outdated(self.state.settings)
-        update = state_update(self.state, self._visible, outdated, self._downloads.is_reporting, request)
+        update = state_update(self.state, self._visible, outdated, sorted(self._downloads.writing), request)
         return update, self._data.update(self.state)
 
     def _send(self, message: Message, *buffers: bytes) -> None:

@@ -18,7 +18,7 @@ def state_update(
     state: State,
     visible: Sequence[str],
     outdated: Sequence[str],
-    is_reporting: bool,
+    writing: Sequence[str],
     request: Mapping[str, Any],
 ) -> StateUpdate:
     settings = state.settings
@@ -34,7 +34,7 @@ def state_update(
         idle=sorted(idle_fields(settings.scenario, settings.own is not None)),
         outdated=outdated,
         pinned=settings.pinned is not None,
-        reporting=is_reporting,
+        writing=writing,
         source=", ".join(file_names(settings.source.get("channels", ""))),
         link=exports.link(settings),
         python=exports.python_lines(settings, ("answer", *scripted)),

@@ -3,7 +3,7 @@
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from irs_dash.app.settings import Settings
@@ -46,13 +46,17 @@ class Problem:
 
 @dataclass(frozen=True)
 class Study:
-    """The arguments of one sweep, as `sweep` takes them. Any own channels are those of the settings."""
+    """The arguments of one sweep, as `sweep` takes them. Any own channels are those of the settings.
+
+    Without `counts_steps`, a method may save time by leaving its iterations and its queue uncounted.
+    """
 
     scenario: Scenario
     parameter: str | tuple[str, str]
     values: tuple[Any, ...]
     methods: tuple[str, ...]
     draws: int
+    counts_steps: bool = True
 
     @property
     def swept(self) -> tuple[str, ...]:
@@ -62,7 +66,7 @@ class Study:
     def key(self) -> Hashable:
         """A swept field's own slider does not change the curves, so it stays out."""
         others = tuple(value for name, value in vars(self.scenario).items() if name not in self.swept)
-        return others, self.parameter, self.values, self.methods, self.draws
+        return others, self.parameter, self.values, self.methods, self.draws, self.counts_steps
 
     def sizes_within(self, whole: dict[str, int]) -> dict[str, int]:
         """How many of own channels' elements and antennas it needs: all of those that it sweeps."""
@@ -74,7 +78,7 @@ class Study:
 class Workbench:
     """Belongs to one worker thread. `progress` hears the share that is done of the running sweep."""
 
-    def __init__(self, progress: Callable[[float], None]) -> None:
+    def __init__(self, progress: Callable[[float], None] = lambda _: None) -> None:
         self._progress = progress
         self._problem: Problem | None = None
         self._sweeps: OrderedDict[Hashable, Sweep] = OrderedDict()
@@ -98,12 +102,15 @@ class Workbench:
             channels = (
                 None if own is None else cropped(own.array[: study.draws], **study.sizes_within(own.sizes))
             )
+            methods = [_methods(settings)[name] for name in study.methods]
+            if not study.counts_steps:
+                methods = [replace(method, run=method.run_uncounted or method.run) for method in methods]
             self._sweeps[key] = shared_sweep(
                 study.scenario,
                 study.parameter,
                 study.values,
                 draws=study.draws,
-                methods=[_methods(settings)[name] for name in study.methods],
+                methods=methods,
                 channels=channels,
                 progress=lambda done, total: self._progress(done / total),
             )

@@ -11,7 +11,7 @@ from irs_dash.charts.theme import Chart, Json
 from irs_dash.model.tabular import Columns, stacked
 from irs_dash.model.units import Floats
 from irs_dash.solvers.method import Method
-from irs_dash.studies.chunks import QUANTITIES
+from irs_dash.studies.chunks import QUANTITIES, STEP_COUNTS
 from irs_dash.studies.sweeps import Sweep, quantity_label, style_in
 
 # How each layer other than the current one is drawn: its legend entry, dash and opacity.
@@ -20,6 +20,8 @@ _OVERLAYS = {
     "pinned": ("Pinned", "solid", 0.28),
     "no_floor": ("No IRS, floor waived", "dash", 1.0),
 }
+# The markers' padding leaves room for every tick label, so Plotly need not measure them at each redraw.
+_UNMEASURED = {"ticklabeloverflow": "allow"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,8 +98,8 @@ def curves_chart(
     layout: Json = {
         "annotations": [],
         "shapes": [],
-        "xaxis": scale.axis(),
-        "yaxis": theme.axis(title, rangemode="nonnegative" if is_all_zero else "normal"),
+        "xaxis": scale.axis(**_UNMEASURED),
+        "yaxis": theme.axis(title, rangemode="nonnegative" if is_all_zero else "normal", **_UNMEASURED),
         "margin": theme.margin(title),
         "uirevision": f"{first.parameter} {quantity}",
     }
@@ -113,12 +115,15 @@ def curves_chart(
         layout["annotations"].append(
             theme.note("now", scale.label_place(now), 1, yref="paper", yanchor="bottom", name="now")
         )
+    return Chart(theme.figure(traces, **layout), table_of(layers))
 
+
+def table_of(layers: Sequence[Layer]) -> Columns:
     roles = ["current", *_OVERLAYS]
     tables: list[Columns] = [
         {"curve": layer.role, "curve_id": roles.index(layer.role), **layer.curves.table()} for layer in layers
     ]
-    return Chart(theme.figure(traces, **layout), stacked(tables))
+    return stacked(tables)
 
 
 def _make_room_for_shares(layout: Json, is_now_left: bool) -> None:
@@ -162,7 +167,7 @@ def _band(style: Method, scale: Scale, mean: Floats, half_width: Floats) -> Json
 
 def _coincides(method: str, methods: Sequence[str], quantity: str) -> bool:
     """B&B's curve lies on the exact one, so that is a line and B&B only its markers."""
-    return method == "bnb" and {"exact", "bnb"} <= set(methods) and quantity not in ("iterations", "q_max")
+    return method == "bnb" and {"exact", "bnb"} <= set(methods) and quantity not in STEP_COUNTS
 
 
 def _curve(style: Method, scale: Scale, means: Floats, mode: str) -> Json:

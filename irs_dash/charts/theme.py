@@ -94,8 +94,6 @@ def axis(title: str, **settings: Any) -> Json:
         "tickcolor": FAINT,
         "exponentformat": "power",
         "minexponent": 5,
-        # The margins have room for every label, and Plotly's measuring of each takes a quarter of a redraw.
-        "ticklabeloverflow": "allow",
         **settings,
     }
 

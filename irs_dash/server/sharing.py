@@ -81,7 +81,10 @@ def shared_sweep(
     # A swept field's own slider does not change the curves.
     swept = [parameter] if isinstance(parameter, str) else list(parameter)
     fixed = {name: value for name, value in vars(scenario).items() if name not in swept}
-    solvers = [(method.name, _host_versions.get(_identity(method))) for method in resolved]
+    solvers = [
+        (method.name, method.run is method.run_uncounted, _host_versions.get(_identity(method)))
+        for method in resolved
+    ]
     key = json.dumps([fixed, swept, plain(list(values)), draws, solvers, keep_draws])
     data = Store(Path(folder)).get(
         key, lambda report: json.dumps(plain(sweep_record(compute(report)))).encode(), progress

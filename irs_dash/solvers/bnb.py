@@ -30,9 +30,9 @@ _BLOCK_ENTRIES = 2**16
 _MAX_BATCHED_N = 2**14
 
 
-def bnb(table: GainTable) -> Designs:
+def bnb(table: GainTable, *, counts_steps: bool = True) -> Designs:
     if table.scenario.n <= _MAX_BATCHED_N:
-        designs = search_batch(table)
+        designs = search_batch(table, counts_steps=counts_steps)
         unfinished = np.flatnonzero(designs.iterations >= limits.MAX_BNB_ITERATIONS)
     else:
         designs = Designs.at(table, np.zeros(table.draws), np.zeros(table.draws, np.intp))
@@ -42,6 +42,12 @@ def bnb(table: GainTable) -> Designs:
         for name in ("feasible", "power", "count", "ee", "snr", "upper_bound", "iterations", "q_max"):
             getattr(designs, name)[draw] = getattr(one, name)[0]
     return replace(designs, remarks=_remarks(designs, table.scenario.tolerance))
+
+
+def uncounted_bnb(table: GainTable) -> Designs:
+    """The same designs, without the nodes that add only to the iterations and the queue."""
+    unknown = np.full(table.draws, np.nan)
+    return replace(bnb(table, counts_steps=False), iterations=unknown, q_max=unknown)
 
 
 def traced_bnb(table: GainTable, draw: int = 0) -> Designs:
@@ -136,4 +142,5 @@ BNB = Method(
     marker=("circle-open", 13),
     run=bnb,
     run_traced=traced_bnb,
+    run_uncounted=uncounted_bnb,
 )

@@ -6,6 +6,8 @@ What a count M can reach only falls from a node to its halves. So the search car
 - `open` pairs have an upper bound above the incumbent plus the tolerance. A node branches if it has one.
 - `promising` pairs hold a design better than the incumbent. AO runs only in nodes that have one, since
   elsewhere it could not raise the incumbent.
+
+Most nodes have no promising pair, and are visited only to be counted.
 """
 
 from dataclasses import replace
@@ -60,9 +62,12 @@ class _Level(NamedTuple):
         )
 
 
-def search_batch(table: GainTable) -> Designs:
-    """A draw that reaches the iteration limit is given up, with at least that many `iterations`."""
-    search = _Search(table)
+def search_batch(table: GainTable, *, counts_steps: bool) -> Designs:
+    """A draw that reaches the iteration limit is given up, with at least that many `iterations`.
+
+    Without `counts_steps`, `iterations` is only the most that it can have taken to find each design.
+    """
+    search = _Search(table, counts_steps)
     pending = [search.roots()]
     while pending:
         checkpoint()
@@ -83,7 +88,8 @@ def _in_turns(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
 
 
 class _Search:
-    def __init__(self, table: GainTable) -> None:
+    def __init__(self, table: GainTable, counts_steps: bool) -> None:
+        self._counts_steps = counts_steps
         self._table, self._eta, self._tolerance = table, table.scenario.eta, table.scenario.tolerance
         self._gain, self._floor = table.usable.gain.ravel(), table.usable.floor_power.ravel()
         self._overhead = np.tile(table.usable.overhead, table.draws)
@@ -134,7 +140,10 @@ class _Search:
         opened = _Pairs(*map(np.concatenate, zip(*halves, strict=True)))
 
         level, branches = self._branched(parents.depth + 1, draw, low, high, opened, promising)
-        self._count(parents.draw, branches)
+        if self._counts_steps:
+            self._count(parents.draw, branches)
+        else:
+            self.iterations[parents.draw] = 2 ** (level.depth + 1) - 1
         return level
 
     def _still_promising(self, pairs: _Pairs, draw: Integers, low: Floats, high: Floats) -> _Pairs:
@@ -167,6 +176,9 @@ class _Search:
     ) -> tuple[_Level, Flags]:
         branches = np.zeros(len(draw), dtype=bool)
         branches[opened.node] = True
+        if not self._counts_steps:
+            branches &= np.bincount(promising.node, minlength=len(draw)) > 0
+            opened = opened.take(branches.take(opened.node).nonzero()[0])
         if depth >= _ROUNDING_DEPTH or self.iterations.max() >= limits.MAX_BNB_ITERATIONS:
             middle = (low + high) / 2
             branches &= (low < middle) & (middle < high) & (self.iterations[draw] < limits.MAX_BNB_ITERATIONS)

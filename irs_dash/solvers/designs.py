@@ -18,6 +18,7 @@ class Designs:
     `reachable_snr` is the most that the method could guarantee. `upper_bound` holds for the table's sums,
     or with `is_bound_final` for the true ones.
     A method that does not use the table's own choice of elements gives its `configuration` of a draw.
+    `iterations` and `q_max` are NaN where they were not counted.
     `remarks` has a sentence for each draw that the method must say something about.
     """
 
@@ -28,8 +29,8 @@ class Designs:
     snr: Floats
     reachable_snr: Floats
     upper_bound: Floats
-    iterations: Integers
-    q_max: Integers
+    iterations: Integers | Floats
+    q_max: Integers | Floats
     trace: Trace | None = None
     configuration: Callable[[int], Configuration] | None = None
     is_bound_final: bool = False

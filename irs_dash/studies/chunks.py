@@ -43,6 +43,8 @@ QUANTITIES = {
     "infeasible": Quantity("Share of infeasible draws", "", "infeasible_share"),
 }
 
+STEP_COUNTS = ("iterations", "q_max")
+
 
 def batch_draws(largest_n: int) -> int:
     return max(1, _BATCH_ENTRIES // (largest_n + 1))

@@ -106,6 +106,24 @@ def test_every_chart_downloads_as_a_tidy_csv_that_names_its_origin():
     )
 
 
+def test_files_that_are_asked_for_together_have_the_steps_that_no_chart_drew():
+    visitor = Visitor(n=12).send("pin").edit(eta=0.5, perfect_csi=True)
+    for name, suffix in (("report", "html"), ("ee_vs_n", "csv"), ("ee_vs_chi", "csv")):
+        visitor.post("download", page="", name=name, suffix=suffix)
+    visitor.edit(eta=0.6)
+    assert (len(visitor.downloads), visitor.state["writing"]) == (3, [])
+    table = pd.read_csv(io.BytesIO(visitor.downloads["irs-dash-ee-vs-chi.csv"]), comment="#")
+    for curve, fields in {
+        "current": {"eta": 0.5},
+        "perfect_csi": {"eta": 0.5, "tau": 0},
+        "pinned": {},
+    }.items():
+        rows = table[(table.curve == curve) & (table.scheme == "bnb")]
+        whole = irs.sweep(irs.Scenario(n=12, **fields), "chi", rows.chi, draws=20, methods="bnb")
+        for quantity in ("iterations", "q_max"):
+            assert list(rows[quantity]) == pytest.approx(whole.mean("bnb", quantity))
+
+
 def test_file_names_stay_text():
     visitor = Visitor(draws=2).upload(HOSTILE_NAME, npy(CHANNELS))
     assert "<img" not in visitor.state["reading"] + visitor.state["pickers"]

@@ -114,8 +114,8 @@ class Server:
             self._folder.cleanup()
 
 
-def dashboard_server(*arguments, env=None):
-    return Server(sys.executable, "-m", "irs_dash", "--no-browser", "--port", "0", *arguments, env=env)
+def dashboard_server(*arguments, **options):
+    return Server(sys.executable, "-m", "irs_dash", "--no-browser", "--port", "0", *arguments, **options)
 
 
 def notebook(*cells):

@@ -7,6 +7,9 @@ import pytest
 
 import irs_dash as irs
 from irs_dash.model import limits
+from irs_dash.model.paths import paths_of
+from irs_dash.model.table import build_table
+from irs_dash.solvers.bnb import bnb, uncounted_bnb
 from irs_dash.solvers.methods import SCHEMES
 from irs_dash.solvers.steps import unconstrained_power
 from tests.oracles import best_snr, enumerate_optimum
@@ -92,6 +95,15 @@ def test_the_iteration_limit_returns_the_incumbent_and_its_gap(monkeypatch):
     assert list(cut.trace.q) == list(whole.trace.q[:40])
     assert (cut.ee, cut.upper_bound) == (whole.trace.best_ee[39], whole.trace.global_upper[39])
     assert "stopped at its limit" in cut.message
+
+
+@pytest.mark.parametrize("limit", [2, 3, 8, 40, 10**6])
+@pytest.mark.parametrize("tolerance", [1, 1e-2, 1e-5])
+def test_bnb_finds_the_same_designs_when_it_counts_no_steps(monkeypatch, limit, tolerance):
+    monkeypatch.setattr(limits, "MAX_BNB_ITERATIONS", limit)
+    scenario = irs.Scenario(chi=0.6, tolerance=tolerance)
+    table = build_table(scenario, paths_of(scenario, irs.draw_channels(scenario, 30)))
+    assert list(uncounted_bnb(table).ee) == list(bnb(table).ee)
 
 
 def test_the_smallest_tolerance_ends():

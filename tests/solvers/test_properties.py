@@ -7,7 +7,7 @@ from irs_dash.model.paths import paths_of
 from irs_dash.model.table import build_table
 from irs_dash.solvers import bnb_batch
 from irs_dash.solvers.ao import ao
-from irs_dash.solvers.bnb import bnb
+from irs_dash.solvers.bnb import bnb, uncounted_bnb
 from irs_dash.solvers.methods import SCHEMES
 from tests.oracles import Letter, enumerate_optimum, recompute
 from tests.strategies import channel_of, scenarios
@@ -103,7 +103,9 @@ def test_a_batch_takes_each_draws_own_steps(level_pairs, scenario):
     table = build_table(scenario, paths_of(scenario, channels))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(bnb_batch, "_MAX_LEVEL_PAIRS", level_pairs)
-        searched, alternated = bnb(table), ao(table)
+        searched, uncounted, alternated = bnb(table), uncounted_bnb(table), ao(table)
+    for name in ("ee", "power", "count"):
+        assert list(getattr(uncounted, name)) == list(getattr(searched, name))
     for draw, channel in enumerate(table.paths.channels):
         letter = Letter(scenario, channel)
         steps, expected = letter.bnb(), letter.ao(0, letter.p_max)

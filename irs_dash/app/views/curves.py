@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from irs_dash.app.settings import Settings
@@ -9,12 +10,15 @@ from irs_dash.app.views import methods
 from irs_dash.app.views.spacing import allowed
 from irs_dash.app.views.view import Content, View
 from irs_dash.app.workbench import Study, Workbench
-from irs_dash.charts.curves import Layer, curves_chart
+from irs_dash.charts.curves import Layer, curves_chart, table_of
 from irs_dash.charts.scales import scale_of
 from irs_dash.charts.theme import Chart
 from irs_dash.files.scenarios import spelled
 from irs_dash.model.scenario import PARAMETERS, Scenario
+from irs_dash.model.tabular import Columns
+from irs_dash.solvers.methods import METHODS
 from irs_dash.solvers.problem import notes_of
+from irs_dash.studies.chunks import STEP_COUNTS
 from irs_dash.studies.sweeps import Sweep
 
 
@@ -52,7 +56,9 @@ class Plan:
         return {role: layer.replace(**self.overrides) for role, layer in layers.items()}
 
     def study(self, settings: Settings, scenario: Scenario, stage: tuple[str, ...]) -> Study:
-        return Study(scenario, self.parameter, self.values, stage, settings.options["draws"])
+        can_skip = any(name in METHODS and METHODS[name].run_uncounted for name in stage)
+        counts_steps = self.quantity in STEP_COUNTS or not can_skip
+        return Study(scenario, self.parameter, self.values, stage, settings.options["draws"], counts_steps)
 
 
 Planner = Callable[[Settings], Plan]
@@ -71,9 +77,23 @@ def draw_curves(plan: Plan, bench: Workbench, settings: Settings) -> Iterator[Co
     def swept(role: str, stage: tuple[str, ...]) -> Layer:
         return Layer(role, bench.sweep(settings, plan.study(settings, scenarios[role], stage)))
 
+    def study_of(layer: Layer) -> Study:
+        return plan.study(settings, scenarios[layer.role], layer.curves.methods)
+
+    def counted(layer: Layer) -> Layer:
+        if (study := study_of(layer)).counts_steps:
+            return layer
+        # This runs in another thread, which cannot share the bench.
+        return Layer(layer.role, Workbench().sweep(settings, replace(study, counts_steps=True)))
+
+    def counted_table(drawn: Sequence[Layer]) -> Columns:
+        return table_of(list(map(counted, drawn)))
+
     def content(has_more: bool) -> Content:
         chart = _chart(plan, settings, layers, bench) if layers else None
-        return Content(chart, failures + plan.key, has_more)
+        is_whole = all(study_of(layer).counts_steps for layer in layers)
+        whole_table = None if is_whole else partial(counted_table, tuple(layers))
+        return Content(chart, failures + plan.key, has_more, whole_table=whole_table)
 
     for index, stage in enumerate(stages):
         layers += [swept(role, stage) for role in ("current", "perfect_csi") if role in scenarios]

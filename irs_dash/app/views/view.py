@@ -7,16 +7,21 @@ from typing import Any
 from irs_dash.app.settings import Settings
 from irs_dash.app.workbench import Workbench
 from irs_dash.charts.theme import Chart
+from irs_dash.model.tabular import Columns
 
 
 @dataclass(frozen=True, eq=False)
 class Content:
-    """A chart or some HTML. It is `partial` while slower schemes are still to come."""
+    """A chart or some HTML. It is `partial` while slower schemes are still to come.
+
+    `whole_table` computes the numbers for its CSV, where the chart has left out some that it does not draw.
+    """
 
     chart: Chart | None = None
     html: str = ""
     partial: bool = False
     extras: Mapping[str, Any] = field(default_factory=dict)
+    whole_table: Callable[[], Columns] | None = None
 
 
 @dataclass(frozen=True, eq=False)
