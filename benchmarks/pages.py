@@ -11,13 +11,12 @@ OPENINGS, MOVES = 5, 21
 # Long enough for the next preheated kernel to be ready, as it is between visitors.
 REST_S = 8
 
-# Its curves keep the kernel busy for over a second.
+# A user's solver takes one draw at a time, so its curves keep the kernel busy for seconds.
 SLOW_SOLVER = """
 import numpy as np, irs_dash as irs
 
 def slow(problem):
-    designs = [irs.Design(share * problem.p_max_w, np.ones(problem.scenario.n, bool)) for share in (0.8, 1)]
-    return max(designs, key=lambda design: problem.evaluate(design).ee)
+    return irs.Design(problem.p_max_w, np.ones(problem.scenario.n, bool))
 """
 HARDWARE = {"4 antennas": "antennas=4", "2 bits": "phase_bits=2", "Gaussian errors": "nmse_db=-10"}
 
@@ -30,8 +29,9 @@ PROBE = """([count, last]) => {
     const curve = (plot) => (last ? (lastCurve(plot)?.y ?? []).filter(Boolean) : lines(plot)).join();
     const answer = () => document.querySelector("[data-figure=ee]")?.textContent ?? Math.random();
     const [curves, figure] = [plots.map(curve), answer()];
-    window.repainted = new Promise((resolve) => {
+    window.repainted = new Promise((resolve, reject) => {
         let pressed;
+        setTimeout(() => reject(new Error("The page did not repaint.")), 60_000);
         addEventListener("keydown", (event) => (pressed = event.timeStamp), { capture: true, once: true });
         const observer = new MutationObserver(() => {
             const isNew = (plot, index) => ![curves[index], ""].includes(curve(plot));
@@ -76,7 +76,7 @@ def to_every_curve(screen):
 
 def while_busy(screen):
     to_fast_schemes(screen)
-    time.sleep(0.6)
+    time.sleep(0.8)
     assert screen.root.get_attribute("data-busy") is not None, "the sweep had already ended"
     return repaint_ms(screen.slider("p_static_mw"), 2, "Exact")
 

@@ -23,7 +23,8 @@ class Chart(anywidget.AnyWidget):
     y = traitlets.List([1, 2, 3]).tag(sync=True)
 
 chart, slider = Chart(), ipywidgets.IntSlider(50, max=1000)
-slider.observe(lambda change: setattr(chart, "y", [1, change.new, 3]), "value")
+# Beyond about 150, a step would no longer move the line.
+slider.observe(lambda change: setattr(chart, "y", [1, 50 + change.new % 50, 3]), "value")
 ipywidgets.VBox([slider, chart])
 """
 
