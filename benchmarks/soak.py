@@ -209,7 +209,7 @@ def timeless(view):
 
 
 def fill_caches():
-    """The library keeps up to 40 MB of recent searches. So few draws would fill that only slowly."""
+    """The library keeps up to 44 MB of recent searches. So few draws would fill that only slowly."""
     for fields, draws in (({"n": 16, "antennas": 8}, 12_000), ({"n": 100, "phase_bits": 1}, 5_500)):
         irs.sweep(irs.Scenario(**fields), "chi", [0], draws=draws, methods="mparea")
 

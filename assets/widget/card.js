@@ -11,7 +11,9 @@ const FADE_AFTER_MS = 400;
 export class Card {
   /** @type {ViewUpdate | undefined} */
   #view;
+  #html = "";
   #fading = 0;
+  #csvButtons;
 
   /**
    * @param {HTMLElement} element
@@ -21,13 +23,16 @@ export class Card {
     this.element = element;
     this.name = element.dataset.view ?? "";
     this.chart = chart;
+    this.#csvButtons = all(element, "[data-suffix=csv]");
   }
 
   /** @param {ViewUpdate} view */
   show(view) {
     this.#view = view;
     // An infeasible setting has no answer, so the last good one stays, marked as such.
-    if (view.extras.feasible !== false) one(this.element, "[data-part=html]").innerHTML = view.html;
+    if (view.extras.feasible !== false && view.html !== this.#html) {
+      one(this.element, "[data-part=html]").innerHTML = this.#html = view.html;
+    }
     this.chart?.show(view);
     this.#mark(view.partial ? "partial" : "ready");
   }
@@ -42,7 +47,7 @@ export class Card {
 
   /** @param {boolean} isWriting whether the kernel is still computing the numbers of its CSV */
   setWriting(isWriting) {
-    for (const button of all(this.element, "[data-suffix=csv]")) {
+    for (const button of this.#csvButtons) {
       if (isWriting) button.dataset.feedback = "…";
       else delete button.dataset.feedback;
     }

@@ -86,7 +86,8 @@ export class Chart {
     this.#view = view;
     this.#darkFigure = undefined;
     this.#plot.hidden = !view.figure;
-    one(this.#card, "[data-part=caption]").textContent = view.caption;
+    const caption = one(this.#card, "[data-part=caption]");
+    if (caption.textContent !== view.caption) caption.textContent = view.caption;
     this.redraw();
   }
 

@@ -40,6 +40,7 @@ class Session:
         self.on_done: Callable[[], None] = lambda: None
         self._views, self._send_to_page = views, send
         self._is_connected = False
+        self._data_sent: Message | None = None
         self._lock = threading.RLock()
         self._data = DataTab(self.changing)
         self._downloads = Downloads(self._send, self.changing)
@@ -58,8 +59,11 @@ class Session:
             try:
                 yield self.state
             finally:
-                for update in self._status(request or {}):
-                    self._send(update)
+                update, data = self._status(request or {})
+                self._send(update)
+                if data != self._data_sent:
+                    self._send(data)
+                    self._data_sent = data
                 self.refresher.refresh(self.state.settings, ("answer", *self._visible))
         self.on_change()
 
@@ -97,6 +101,7 @@ class Session:
         state = self.state
         match request:
             case messages.Hello(link):
+                self._data_sent = None
                 try:
                     if link:
                         state.open_link(link)
@@ -130,7 +135,7 @@ class Session:
         if shown and shown.content.chart and (on_click := VIEWS[click.view].on_click):
             self.state.edit(on_click(Click(self.state.settings, shown.content.chart, click.x, click.y)))
 
-    def _status(self, request: Mapping[str, Any]) -> tuple[Message, ...]:
+    def _status(self, request: Mapping[str, Any]) -> tuple[Message, Message]:
         outdated = self.refresher.outdated(self.state.settings)
         update = state_update(self.state, self._visible, outdated, sorted(self._downloads.writing), request)
         return update, self._data.update(self.state)

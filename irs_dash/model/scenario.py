@@ -1,9 +1,11 @@
 """The scenario: every parameter of the link, frozen and validated."""
 
+import copy
 import dataclasses
 import inspect
 import math
 import textwrap
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -154,8 +156,12 @@ class Scenario:
     # fmt: on
 
     def __post_init__(self) -> None:
-        for name, parameter in PARAMETERS.items():
-            object.__setattr__(self, name, parameter.check(name, getattr(self, name)))
+        self._take(vars(self))
+
+    def _take(self, values: Mapping[str, Any]) -> None:
+        vars(self).update(
+            {name: PARAMETERS[name].check(name, values[name]) for name in PARAMETERS if name in values}
+        )
         if self.p_on_mw < self.p_off_mw:
             raise ValueError(
                 f"p_on_mw = {self.p_on_mw:g} is below p_off_mw = {self.p_off_mw:g}: an element that is on "
@@ -179,7 +185,10 @@ class Scenario:
         for name in changes:
             if name not in PARAMETERS:
                 raise ValueError(f"{quoted(name)} is not a scenario field: use {', '.join(PARAMETERS)}.")
-        return dataclasses.replace(self, **changes)
+        # A sweep makes one for each point, so the unchanged fields are not checked again.
+        changed = copy.copy(self)
+        changed._take(changes)
+        return changed
 
     def __repr__(self) -> str:
         changed = (

@@ -13,6 +13,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import chndtrix, ndtri
 
+from irs_dash.model.memory import remembered
 from irs_dash.model.scenario import Scenario
 from irs_dash.model.units import Floats, Integers, from_db
 
@@ -51,6 +52,7 @@ class Uncertainty:
         return np.where(spread > 0, spread * rician_quantile(ratio, self.outage), sums)
 
 
+@remembered(megabytes=4)
 def rician_quantile(k: Floats, outage: float) -> Floats:
     """The `outage`-quantile of |k + CN(0, 1)|."""
     z = ndtri(outage) / math.sqrt(2)

@@ -3,15 +3,17 @@
 import inspect
 import json
 import os
+import pickle
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from irs_dash.files.records import plain, sweep_from_record, sweep_record
+from irs_dash.files.records import plain
 from irs_dash.model.scenario import Scenario
 from irs_dash.server.store import Progress, Store
 from irs_dash.solvers.method import Method
@@ -86,7 +88,8 @@ def shared_sweep(
         for method in resolved
     ]
     key = json.dumps([fixed, swept, plain(list(values)), draws, solvers, keep_draws])
-    data = Store(Path(folder)).get(
-        key, lambda report: json.dumps(plain(sweep_record(compute(report)))).encode(), progress
+    # Pickles are safe here: only this server's own kernels can write to the folder.
+    curves: Sweep = pickle.loads(
+        Store(Path(folder)).get(key, lambda report: pickle.dumps(compute(report)), progress)
     )
-    return sweep_from_record(scenario, json.loads(data))
+    return replace(curves, scenario=scenario)
