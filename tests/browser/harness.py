@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -88,7 +88,13 @@ class Server:
         return (self.folder / "log").read_text(encoding="utf-8")
 
     def kernels(self):
-        return [child for child in psutil.Process(self.process.pid).children() if child.status() != "zombie"]
+        running = []
+        for child in psutil.Process(self.process.pid).children():
+            # One may end between the listing and this look at it.
+            with suppress(psutil.NoSuchProcess):
+                if child.status() != psutil.STATUS_ZOMBIE:
+                    running.append(child)
+        return running
 
     def __enter__(self):
         def address():
