@@ -32,8 +32,9 @@ lint: $(VENV)/.dev node_modules/.installed
 bench: $(VENV)/.bench browser
 	$(BIN)/python -m benchmarks $(ARGS)
 
+# With one heap, as the server gives each of its kernels.
 stress: $(VENV)/.dev
-	$(BIN)/python -m benchmarks $(or $(ARGS),soak crowd)
+	MALLOC_ARENA_MAX=1 $(BIN)/python -m benchmarks $(or $(ARGS),soak crowd)
 
 screenshots: $(VENV)/.dev browser
 	$(BIN)/python -m benchmarks.screenshots

@@ -46,6 +46,8 @@ class ThisPython(KernelSpecManager):
         # Visitors share the cores, and would also contend for one history file.
         spec = get_kernel_dict(["--HistoryManager.enabled=False", "--log-level=ERROR"])
         spec["env"] = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        # Otherwise glibc gives each short-lived worker thread a heap, and every heap keeps its peak size.
+        spec["env"]["MALLOC_ARENA_MAX"] = "1"
         # Jupyter interrupts a kernel before it ends it, and a signal makes one that is starting complain.
         return KernelSpec(**spec | {"interrupt_mode": "message"})
 
